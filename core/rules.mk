@@ -1,0 +1,9 @@
+LINTS += lint-rust
+TESTS += test-rust
+
+lint-rust:
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
+
+test-rust:
+	cargo test --locked --workspace

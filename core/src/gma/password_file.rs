@@ -1,0 +1,85 @@
+//! The server's password file: the shared secret, the GM's, then `user:secret` lines.
+//!
+//! The first two lines are known by position alone, and a blank one means "none".
+//! A comment among them must not shift a secret into the other role, so there only
+//! `#` before a space starts a comment, and a file that could be read both ways is an error.
+
+use std::path::Path;
+
+use crate::encoding::{self, quoted};
+use crate::textfile::TextFile;
+use crate::{ErrorKind, Result, Secret};
+
+pub(super) struct PasswordFile {
+    pub(super) shared: Secret,
+    pub(super) gm: Secret,
+    pub(super) personal: Vec<(String, Secret)>,
+    problems: Vec<String>,
+}
+
+/// The lines of a server's password file that are broken or ignored, each with its remedy.
+pub fn file_problems(path: &Path) -> Result<Vec<String>> {
+    Ok(PasswordFile::read(path)?.problems)
+}
+
+impl PasswordFile {
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        let text = TextFile::read(path)?;
+        let at = |number: usize, what: &str| format!("{}:{number}: {what}", path.display());
+        let mut lines = text.lines().filter(|(_, line)| !is_plain_comment(line));
+        let [shared, gm] = [1, 2].map(|number| lines.next().unwrap_or((number, b"")));
+        let mut file = Self {
+            shared: secret(shared.1),
+            gm: secret(gm.1),
+            personal: Vec::new(),
+            problems: Vec::new(),
+        };
+
+        let mut names = std::collections::HashSet::new();
+        let mut has_stray_line = false;
+        for (number, line) in lines.filter(|(_, line)| !line.is_empty() && !line.starts_with(b"#"))
+        {
+            let Some(colon) = line.iter().position(|&byte| byte == b':') else {
+                file.problems
+                    .push(at(number, "no colon, so the line is ignored; write user:secret"));
+                has_stray_line = true;
+                continue;
+            };
+            let name = encoding::text(line[..colon].trim_ascii_end()).into_owned();
+            let personal = secret(&line[colon + 1..]);
+            if !names.insert(name.clone()) {
+                let what = format!(
+                    "{} is listed again and the first line wins; remove one",
+                    quoted(&name)
+                );
+                file.problems.push(at(number, &what));
+            } else if personal.is_empty() {
+                let what = format!("{} has no secret and cannot log in; add one", quoted(&name));
+                file.problems.push(at(number, &what));
+            }
+            file.personal.push((name, personal));
+        }
+
+        for (place, (number, line)) in (1..).zip([shared, gm]) {
+            let doubt = if line.starts_with(b"#") && has_stray_line {
+                "is this a secret or a comment? For a comment, put a space after the #"
+            } else if number != place && line.contains(&b':') {
+                "is this a user, or the secret that belongs here? Move the comments below it"
+            } else {
+                continue;
+            };
+            return Err(ErrorKind::File.error(at(number, doubt)));
+        }
+        Ok(file)
+    }
+}
+
+fn is_plain_comment(line: &[u8]) -> bool {
+    let mut after_marks = line.iter().skip_while(|&&byte| byte == b'#');
+    line.starts_with(b"#") && after_marks.next().is_none_or(u8::is_ascii_whitespace)
+}
+
+/// Clients send UTF-8, so a secret saved as Latin-1 is read as its UTF-8 form.
+fn secret(bytes: &[u8]) -> Secret {
+    encoding::text(bytes).into_owned().into()
+}

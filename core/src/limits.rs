@@ -1,0 +1,33 @@
+//! How large an input may be. Past a limit comes an error that names it; nothing is truncated.
+
+use crate::{ErrorKind, Result};
+
+/// Bytes in a protocol line or an authentication header.
+pub const LINE: usize = 16 << 10;
+/// Bytes in a line that a GMA client passes on to the application.
+pub const PASSED_LINE: usize = 1 << 20;
+/// Bytes of passed-on lines that the application has not taken yet.
+pub const PASSED_LINES: usize = 16 << 20;
+/// Bytes in a user name.
+pub const USER: usize = 256;
+/// Bytes in a password.
+pub const PASSWORD: usize = 1 << 10;
+/// Rounds that a GMA server may demand.
+pub const GMA_ROUNDS: u32 = 1_000_000;
+/// Bytes in a password file.
+pub const FILE: usize = 256 << 20;
+
+pub(crate) fn check(what: &str, size: usize, limit: usize) -> Result<()> {
+    if size > limit {
+        return Err(ErrorKind::Limit.error(format!("{what} is over the limit of {limit} bytes")));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_user(user: impl AsRef<[u8]>) -> Result<()> {
+    check("the user name", user.as_ref().len(), USER)
+}
+
+pub(crate) fn check_password(password: &crate::Secret) -> Result<()> {
+    check("the password", password.expose().len(), PASSWORD)
+}

@@ -1,0 +1,69 @@
+//! Where a server finds its users.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::options::Reader;
+use crate::{Result, Secret};
+
+/// A table of users, the host program's own lookup, or the table first and then the lookup.
+///
+/// What a user's record holds depends on the scheme. Clones share the table.
+#[derive(Clone, Debug, Default)]
+pub struct Users {
+    table: Arc<HashMap<String, Secret>>,
+    lookup: bool,
+}
+
+pub(crate) enum Found {
+    Record(Option<Secret>),
+    AskHost,
+}
+
+impl Users {
+    /// Nobody.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a user. Of two records for one name the first wins.
+    #[must_use]
+    pub fn with(mut self, name: impl Into<String>, record: impl Into<Secret>) -> Self {
+        Arc::make_mut(&mut self.table).entry(name.into()).or_insert(record.into());
+        self
+    }
+
+    /// Asks the host program about names that the table lacks; see
+    /// [`Handshake::feed_with`](crate::Handshake::feed_with).
+    #[must_use]
+    pub fn with_lookup(mut self) -> Self {
+        self.lookup = true;
+        self
+    }
+
+    pub(crate) fn from_options(options: &mut Reader) -> Result<Self> {
+        let table = options.table("users")?.into_iter();
+        let mut users = table.fold(Self::new(), |users, (name, record)| users.with(name, record));
+        options.set("lookup", &mut users.lookup)?;
+        Ok(users)
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Found {
+        match self.table.get(name) {
+            None if self.lookup => Found::AskHost,
+            record => Found::Record(record.cloned()),
+        }
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (&str, &Secret)> {
+        self.table.iter().map(|(name, record)| (name.as_str(), record))
+    }
+
+    pub(crate) fn has_lookup(&self) -> bool {
+        self.lookup
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.table.is_empty() && !self.lookup
+    }
+}
