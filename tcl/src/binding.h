@@ -1,0 +1,109 @@
+/* What the files of the Tcl package share. Nothing here is exported. */
+#ifndef LIBAUTH_TCL_BINDING_H
+#define LIBAUTH_TCL_BINDING_H
+
+#include <libauth.h>
+#include <tcl.h>
+
+#if TCL_MAJOR_VERSION < 9 && !defined(TCL_SIZE_MAX)
+typedef int Tcl_Size;
+#endif
+
+#define MAX_ARGUMENTS 8
+
+typedef struct Call Call;
+typedef struct Scratch Scratch;
+
+/* A function, constructor or method. A table of them ends with a NULL name. */
+typedef struct {
+    const char *name; /* First, for Tcl_GetIndexFromObjStruct. */
+    /* A letter for each required argument: t for text, w for wire data. One of these may
+     * follow: n for an optional number, * for -name value pairs. */
+    const char *kinds;
+    const char *usage;
+    int (*run)(Call *call);
+} Command;
+
+/* A kind of C object. */
+typedef struct {
+    const char *name;
+    const Command *methods;
+    void (*free)(void *handle);
+} Class;
+
+/* What stands behind an object command. */
+typedef struct {
+    const Class *class;
+    void *handle;
+    Tcl_Command command; /* NULL once destroyed. */
+    Tcl_Obj *lookup;
+    unsigned holders; /* The command, and each method that is running. */
+    bool raw;
+    bool in_lookup;
+} Object;
+
+/* One invocation, with its arguments converted. */
+struct Call {
+    Tcl_Interp *interp;
+    Object *self; /* NULL outside a method. */
+    void *handle;
+    bool raw; /* Text is bytes, in both directions. */
+    libauth_str arg[MAX_ARGUMENTS];
+    uint32_t number;
+    libauth_option *options;
+    Tcl_Obj *lookup;
+    libauth_buf buf;    /* For a result; freed when the call ends. */
+    libauth_list *list; /* Likewise. */
+    Scratch *scratch;
+};
+
+/* Every function below that returns int gives TCL_OK, or TCL_ERROR with the error set. */
+
+/* call.c */
+void create_commands(Tcl_Interp *interp, const Command *table);
+int invoke(const Command *command, Tcl_Interp *interp, Object *self, int objc,
+           Tcl_Obj *const objv[]);
+/* Zeroed memory that is wiped and freed when the call ends. */
+void *scratch(Call *call, size_t size);
+
+/* errors.c */
+int set_error_code(Tcl_Interp *interp, libauth_status status);
+int fail(Call *call, libauth_status status, Tcl_Obj *message);
+int check(Call *call, libauth_status status);
+
+/* values.c. `what` names the value in an error. The bytes in `out` are followed by a NUL. */
+void wipe(void *memory, size_t size);
+int get_bytes(Call *call, Tcl_Obj *value, const char *what, libauth_str *out);
+int get_text(Call *call, Tcl_Obj *value, const char *what, libauth_str *out);
+int get_number(Call *call, Tcl_Obj *value, const char *what, uint32_t *out);
+int get_raw(Call *call, Tcl_Obj *value);
+bool is_word(Tcl_Obj *value, const char *word);
+Tcl_Obj *new_text(libauth_str text, bool raw);
+int return_bytes(Call *call, libauth_str bytes);
+int return_text(Call *call, libauth_str text);
+int return_flag(Call *call, bool flag);
+int return_match(Call *call, libauth_status status);
+int return_buf(Call *call, libauth_status status);
+int return_list(Call *call, libauth_status status);
+
+/* options.c */
+int get_options(Call *call, int objc, Tcl_Obj *const objv[]);
+
+/* lookup.c. An absent `record` means that there is no such user. */
+int look_up(Call *call, libauth_str user, libauth_str *record);
+
+/* object.c */
+int return_object(Call *call, const Class *class, void *handle);
+int destroy_object(Call *call);
+
+/* handshake.c */
+int return_handshake(Call *call, libauth_status (*make)(const libauth_option *,
+                                                        libauth_handshake **));
+
+extern const Command gma_commands[], gma_authenticator_commands[], haver_commands[];
+
+/* Defines a Command's `run` that is one expression of `call`. */
+#define COMMAND(name, expression) \
+    static int name(Call *call) { return expression; }
+
+#endif

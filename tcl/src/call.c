@@ -1,0 +1,104 @@
+/* Runs a row of a Command table: converts its arguments, calls it, and wipes the copies. */
+#include <string.h>
+
+#include "binding.h"
+
+struct Scratch {
+    Scratch *next;
+    size_t size;
+    max_align_t memory[];
+};
+
+void *scratch(Call *call, size_t size) {
+    Scratch *block = (Scratch *)Tcl_Alloc(sizeof *block + size);
+    block->next = call->scratch;
+    block->size = size;
+    call->scratch = block;
+    return memset(block->memory, 0, size);
+}
+
+static void finish(Call *call) {
+    libauth_buf_free(&call->buf);
+    libauth_list_free(call->list);
+    while (call->scratch != NULL) {
+        Scratch *block = call->scratch;
+        call->scratch = block->next;
+        wipe(block->memory, block->size);
+        Tcl_Free((char *)block);
+    }
+}
+
+static int wrong_arguments(Call *call, const Command *command, int words, Tcl_Obj *const objv[]) {
+    Tcl_WrongNumArgs(call->interp, words, objv, *command->usage ? command->usage : NULL);
+    return set_error_code(call->interp, LIBAUTH_ERROR_ARGUMENT);
+}
+
+/* The word of the usage that names an argument. */
+static const char *argument_name(Call *call, const Command *command, int index) {
+    const char *word = command->usage;
+    while (index-- > 0) {
+        word += strcspn(word, " ");
+        word += strspn(word, " ?");
+    }
+    size_t length = strcspn(word, " ?");
+    return memcpy(scratch(call, length + 1), word, length);
+}
+
+/* Arguments are told apart by position alone, so a password may look like an option. */
+static int get_arguments(Call *call, const Command *command, int objc, Tcl_Obj *const objv[]) {
+    int words = call->self != NULL ? 2 : 1;
+    int required = (int)strspn(command->kinds, "tw");
+    char tail = command->kinds[required];
+    int extra = objc - words - required;
+    if (extra < 0 || required > MAX_ARGUMENTS || (tail == '*' && extra % 2 != 0)) {
+        return wrong_arguments(call, command, words, objv);
+    }
+    Tcl_Obj *const *rest = objv + words + required;
+    int result = TCL_OK;
+    if (tail == '*') {
+        result = get_options(call, extra, rest);
+    } else {
+        bool has_number = tail == 'n' && extra % 2 == 1;
+        bool has_raw = call->self == NULL && required > 0 && extra >= 2 &&
+                       is_word(objv[objc - 2], "-raw");
+        if (extra != has_number + 2 * has_raw) {
+            return wrong_arguments(call, command, words, objv);
+        }
+        if (has_raw) {
+            result = get_raw(call, objv[objc - 1]);
+        }
+        if (has_number && result == TCL_OK) {
+            result = get_number(call, *rest, argument_name(call, command, required), &call->number);
+        }
+    }
+    for (int i = 0; i < required && result == TCL_OK; i++) {
+        result = (command->kinds[i] == 'w' ? get_bytes : get_text)(
+            call, objv[words + i], argument_name(call, command, i), &call->arg[i]);
+    }
+    return result;
+}
+
+int invoke(const Command *command, Tcl_Interp *interp, Object *self, int objc,
+           Tcl_Obj *const objv[]) {
+    Call call = {.interp = interp, .self = self};
+    if (self != NULL) {
+        call.handle = self->handle;
+        call.raw = self->raw;
+    }
+    int result = get_arguments(&call, command, objc, objv);
+    if (result == TCL_OK) {
+        result = command->run(&call);
+    }
+    finish(&call);
+    return result;
+}
+
+static int call_function(void *command, Tcl_Interp *interp, int objc, Tcl_Obj *const objv[]) {
+    return invoke(command, interp, NULL, objc, objv);
+}
+
+void create_commands(Tcl_Interp *interp, const Command *table) {
+    for (; table->name != NULL; table++) {
+        Tcl_CreateObjCommand(interp, table->name, call_function, (void *)table, NULL);
+    }
+}

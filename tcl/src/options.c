@@ -1,0 +1,144 @@
+/* -name value pairs as an array of libauth_option. The library checks names and values.
+ *
+ * Lists and dicts are parsed without an interpreter, because Tcl's own errors quote the value. */
+#include <string.h>
+
+#include "binding.h"
+
+typedef struct {
+    Call *call;
+    size_t count, room;
+} Builder;
+
+static const libauth_str absent = {NULL, 0};
+
+/* The array is zeroed and never full, so it always ends with a NULL name. */
+static int add(Builder *builder, const char *name, libauth_str value) {
+    Call *call = builder->call;
+    if (builder->count + 1 >= builder->room) {
+        builder->room = builder->room * 2 + 8;
+        libauth_option *larger = scratch(call, builder->room * sizeof *larger);
+        for (size_t i = 0; i < builder->count; i++) {
+            larger[i] = call->options[i];
+        }
+        call->options = larger;
+    }
+    call->options[builder->count++] = (libauth_option){name, value};
+    return TCL_OK;
+}
+
+static int add_text(Builder *builder, const char *name, Tcl_Obj *value) {
+    libauth_str text;
+    if (get_text(builder->call, value, "an option's value", &text) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return add(builder, name, text);
+}
+
+static int must_be(Call *call, const char *name, const char *wanted) {
+    return fail(call, LIBAUTH_ERROR_OPTION, Tcl_ObjPrintf("option \"%s\" must be %s", name, wanted));
+}
+
+/* C would cut a name short at a NUL, and "ada\0x" would become the user "ada". */
+static int get_name(Call *call, Tcl_Obj *value, const char *what, libauth_str *out) {
+    if (get_text(call, value, what, out) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    if (strlen(out->ptr) != out->len) {
+        return fail(call, LIBAUTH_ERROR_OPTION, Tcl_ObjPrintf("%s must not hold a NUL", what));
+    }
+    return TCL_OK;
+}
+
+static int add_list(Builder *builder, const char *name, Tcl_Obj *list) {
+    Tcl_Size count;
+    Tcl_Obj **items;
+    if (Tcl_ListObjGetElements(NULL, list, &count, &items) != TCL_OK) {
+        return must_be(builder->call, name, "a list");
+    }
+    /* The name of an empty list is checked too. */
+    int result = count == 0 ? add(builder, name, absent) : TCL_OK;
+    for (Tcl_Size i = 0; i < count && result == TCL_OK; i++) {
+        result = add_text(builder, name, items[i]);
+    }
+    return result;
+}
+
+static int add_entry(Builder *builder, const char *name, Tcl_Obj *key, Tcl_Obj *value) {
+    libauth_str text;
+    if (get_name(builder->call, key, "a key of an option", &text) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    size_t length = strlen(name);
+    char *dotted = memcpy(scratch(builder->call, length + text.len + 2), name, length);
+    dotted[length] = '.';
+    memcpy(dotted + length + 1, text.ptr, text.len);
+    return add_text(builder, dotted, value);
+}
+
+static int add_table(Builder *builder, const char *name, Tcl_Obj *dict) {
+    Tcl_DictSearch search;
+    Tcl_Obj *key, *value;
+    int done;
+    if (Tcl_DictObjFirst(NULL, dict, &search, &key, &value, &done) != TCL_OK) {
+        return must_be(builder->call, name, "a dict");
+    }
+    int result = done ? add(builder, name, absent) : TCL_OK;
+    for (; !done && result == TCL_OK; Tcl_DictObjNext(&search, &key, &value, &done)) {
+        result = add_entry(builder, name, key, value);
+    }
+    Tcl_DictObjDone(&search);
+    return result;
+}
+
+/* The command stays on this side. The library is told only that there is one. */
+static int add_lookup(Builder *builder, const char *name, Tcl_Obj *prefix) {
+    Tcl_Size words;
+    if (Tcl_ListObjLength(NULL, prefix, &words) != TCL_OK) {
+        return must_be(builder->call, name, "a command prefix");
+    }
+    if (words == 0) {
+        return add(builder, name, absent);
+    }
+    builder->call->lookup = prefix;
+    return add(builder, name, libauth_cstr("1"));
+}
+
+static int add_option(Builder *builder, Tcl_Obj *word, Tcl_Obj *value) {
+    libauth_str dashed;
+    if (get_name(builder->call, word, "an option's name", &dashed) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    if (dashed.ptr[0] != '-') {
+        return fail(builder->call, LIBAUTH_ERROR_OPTION,
+                    Tcl_NewStringObj("an option's name must start with a dash", -1));
+    }
+    const char *name = dashed.ptr + 1;
+    if (strcmp(name, "lookup") == 0) {
+        return add_lookup(builder, name, value);
+    }
+    switch (libauth_option_shape(libauth_cstr(name))) {
+    case LIBAUTH_SHAPE_LIST:
+        return add_list(builder, name, value);
+    case LIBAUTH_SHAPE_TABLE:
+        return add_table(builder, name, value);
+    default:
+        return add_text(builder, name, value);
+    }
+}
+
+int get_options(Call *call, int objc, Tcl_Obj *const objv[]) {
+    /* -raw governs the other values wherever it stands. */
+    for (int i = 0; i < objc; i += 2) {
+        if (is_word(objv[i], "-raw") && get_raw(call, objv[i + 1]) != TCL_OK) {
+            return TCL_ERROR;
+        }
+    }
+    Builder builder = {.call = call};
+    for (int i = 0; i < objc; i += 2) {
+        if (!is_word(objv[i], "-raw") && add_option(&builder, objv[i], objv[i + 1]) != TCL_OK) {
+            return TCL_ERROR;
+        }
+    }
+    return TCL_OK;
+}

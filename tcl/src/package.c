@@ -1,0 +1,20 @@
+/* The entry point for `load`. */
+#include "binding.h"
+
+COMMAND(version, return_text(call, libauth_cstr(libauth_version())))
+
+static const Command package_commands[] = {
+    {"::libauth::version", "", "", version},
+    {0},
+};
+
+DLLEXPORT int Libauth_Init(Tcl_Interp *interp) {
+    if (Tcl_InitStubs(interp, TCL_VERSION, 0) == NULL) {
+        return TCL_ERROR;
+    }
+    create_commands(interp, package_commands);
+    create_commands(interp, haver_commands);
+    create_commands(interp, gma_commands);
+    create_commands(interp, gma_authenticator_commands);
+    return Tcl_PkgProvide(interp, "libauth", PACKAGE_VERSION);
+}

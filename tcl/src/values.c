@@ -1,0 +1,144 @@
+/* Tcl values to C and back.
+ *
+ * Tcl's internal strings are not UTF-8 for NUL or emoji, and Tcl 8.6 makes a byte array by
+ * dropping the high bits of each character. So every argument goes through an encoding. */
+#include <limits.h>
+#include <string.h>
+
+#include "binding.h"
+
+/* Tcl 9 stops at an error unless told otherwise. */
+#ifndef TCL_ENCODING_STOPONERROR
+#define TCL_ENCODING_STOPONERROR 0
+#endif
+
+/* The most that UTF-8 needs for one byte of a Tcl string, and the room Tcl wants at the end. */
+#define GROWTH 3
+#define SLACK 16
+#define LONGEST (INT_MAX / (GROWTH + 1))
+
+void wipe(void *memory, size_t size) {
+    for (volatile char *byte = memory; size > 0; size--) {
+        *byte++ = 0;
+    }
+}
+
+/* The buffer is made at its full size, since growing it would leave copies that nobody wipes. */
+static int encode(Call *call, Tcl_Obj *value, bool raw, const char *what, libauth_str *out) {
+    Tcl_Size length;
+    const char *string = Tcl_GetStringFromObj(value, &length);
+    if (length > LONGEST) {
+        return fail(call, LIBAUTH_ERROR_LIMIT,
+                    Tcl_ObjPrintf("%s is over the limit of %d bytes", what, LONGEST));
+    }
+    Tcl_Size room = length * (raw ? 1 : GROWTH) + SLACK;
+    char *bytes = scratch(call, (size_t)room);
+    int written = 0;
+    Tcl_Encoding encoding = Tcl_GetEncoding(NULL, raw ? "iso8859-1" : "utf-8");
+    int result = Tcl_UtfToExternal(NULL, encoding, string, length, TCL_ENCODING_STOPONERROR, NULL,
+                                   bytes, room, NULL, &written, NULL);
+    Tcl_FreeEncoding(encoding);
+    if (result != TCL_OK) {
+        const char *cause = raw ? "must be bytes, but has a character over 255; "
+                                  "use a binary channel or \"encoding convertto\""
+                                : "is not valid Unicode";
+        return fail(call, LIBAUTH_ERROR_ARGUMENT, Tcl_ObjPrintf("%s %s", what, cause));
+    }
+    *out = libauth_bytes(bytes, (size_t)written);
+    return TCL_OK;
+}
+
+int get_bytes(Call *call, Tcl_Obj *value, const char *what, libauth_str *out) {
+    return encode(call, value, true, what, out);
+}
+
+int get_text(Call *call, Tcl_Obj *value, const char *what, libauth_str *out) {
+    return encode(call, value, call->raw, what, out);
+}
+
+/* Decimal, like the numbers in options. Tcl 8.6 itself would read 0100 as 64. */
+int get_number(Call *call, Tcl_Obj *value, const char *what, uint32_t *out) {
+    uint64_t number = 0;
+    for (const char *digit = Tcl_GetString(value); *digit != '\0'; digit++) {
+        number = number * 10 + (uint64_t)(*digit - '0');
+        if (*digit < '0' || *digit > '9' || number > UINT32_MAX) {
+            return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                        Tcl_ObjPrintf("%s must be a whole number from 0 to 4294967295", what));
+        }
+    }
+    *out = (uint32_t)number;
+    return TCL_OK;
+}
+
+int get_raw(Call *call, Tcl_Obj *value) {
+    int flag;
+    if (Tcl_GetBooleanFromObj(NULL, value, &flag) != TCL_OK) {
+        return fail(call, LIBAUTH_ERROR_OPTION,
+                    Tcl_NewStringObj("option \"raw\" must be true or false", -1));
+    }
+    call->raw = flag;
+    return TCL_OK;
+}
+
+bool is_word(Tcl_Obj *value, const char *word) {
+    return strcmp(Tcl_GetString(value), word) == 0;
+}
+
+Tcl_Obj *new_text(libauth_str text, bool raw) {
+    if (text.ptr == NULL) {
+        return Tcl_NewObj();
+    }
+    if (raw) {
+        return Tcl_NewByteArrayObj((const unsigned char *)text.ptr, (Tcl_Size)text.len);
+    }
+    Tcl_DString decoded;
+    Tcl_Encoding encoding = Tcl_GetEncoding(NULL, "utf-8");
+    char *string = Tcl_ExternalToUtfDString(encoding, text.ptr, (Tcl_Size)text.len, &decoded);
+    Tcl_FreeEncoding(encoding);
+    Tcl_Obj *value = Tcl_NewStringObj(string, Tcl_DStringLength(&decoded));
+    wipe(string, (size_t)Tcl_DStringLength(&decoded));
+    Tcl_DStringFree(&decoded);
+    return value;
+}
+
+static int return_value(Call *call, Tcl_Obj *value) {
+    Tcl_SetObjResult(call->interp, value);
+    return TCL_OK;
+}
+
+int return_bytes(Call *call, libauth_str bytes) {
+    return return_value(call, new_text(bytes, true));
+}
+
+int return_text(Call *call, libauth_str text) {
+    return return_value(call, new_text(text, call->raw));
+}
+
+int return_flag(Call *call, bool flag) {
+    return return_value(call, Tcl_NewBooleanObj(flag));
+}
+
+int return_match(Call *call, libauth_status status) {
+    if (status != LIBAUTH_OK && status != LIBAUTH_DENIED) {
+        return check(call, status);
+    }
+    return return_flag(call, status == LIBAUTH_OK);
+}
+
+int return_buf(Call *call, libauth_status status) {
+    if (status != LIBAUTH_OK) {
+        return check(call, status);
+    }
+    return return_text(call, libauth_bytes(call->buf.ptr, call->buf.len));
+}
+
+int return_list(Call *call, libauth_status status) {
+    if (status != LIBAUTH_OK) {
+        return check(call, status);
+    }
+    Tcl_Obj *list = Tcl_NewListObj(0, NULL);
+    for (size_t i = 0; i < libauth_list_len(call->list); i++) {
+        Tcl_ListObjAppendElement(NULL, list, new_text(libauth_list_get(call->list, i), call->raw));
+    }
+    return return_value(call, list);
+}
