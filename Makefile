@@ -4,9 +4,16 @@ BUILDS :=
 LINTS :=
 TESTS :=
 INSTALLS :=
+# Debian packages: to build, install and run the demo; and to lint and test as well.
+APT_BUILD :=
+APT_TEST :=
 
 PREFIX ?= /usr/local
+# Installed files record these paths, so they must not depend on the current directory.
+absolute = $(if $(filter-out /%,$(firstword $(1))),$(CURDIR)/)$(1)
+override PREFIX := $(call absolute,$(patsubst ~/%,$(HOME)/%,$(PREFIX)))
 LIBDIR ?= $(PREFIX)/lib
+override LIBDIR := $(call absolute,$(LIBDIR))
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 
 # Tests and the demo use a debug build, laid out under build/. Installation uses a release build.
@@ -23,10 +30,14 @@ WARNINGS := -Wall -Wextra -Werror
 include $(sort $(wildcard */rules.mk))
 
 .PHONY: build lint test install clean $(BUILDS) $(LINTS) $(TESTS) $(INSTALLS)
-build: $(BUILDS)
-lint: $(LINTS)
+build: setup-build $(BUILDS)
+lint: setup-test $(LINTS)
 test: lint $(TESTS)
-install: $(INSTALLS)
+install: setup-build $(INSTALLS)
+	@scripts/as-owner --give-back "$(BUILD)"
+
+$(BUILDS) $(INSTALLS): | setup-build
+$(LINTS) $(TESTS): | setup-test
 
 clean:
 	cargo clean

@@ -1,7 +1,12 @@
 BUILDS += build-c
+LINTS += lint-header
+TESTS += test-c
 INSTALLS += install-c
+APT_TEST += g++ valgrind
 
 CBINDGEN := $(TOOLS)/bin/cbindgen --quiet --config ffi-c/cbindgen.toml ffi-c/src/lib.rs
+CC_DEBUG = $(CC) -std=c99 -pedantic -D_POSIX_C_SOURCE=200809L -g $(WARNINGS) -Iinclude
+LINK_DEBUG := -L"$(BUILD)/lib" -Wl,-rpath,"$(BUILD)/lib" -lauth
 
 build-c:
 	cargo build --locked -p libauth-c
@@ -10,12 +15,27 @@ build-c:
 	ln -sf libauth.so.0 "$(BUILD)/lib/libauth.so"
 
 .PHONY: header
-header:
+header: setup-cbindgen
 	$(CBINDGEN) --output include/libauth.h
+
+lint-header: setup-cbindgen
+	$(CBINDGEN) | diff -u include/libauth.h - || { echo 'The header is stale: run `make header`.'; exit 1; }
+
+C_TESTS := $(wildcard ffi-c/tests/*_test.c)
+VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible
+
+# A panic's backtrace would only be noise, and its caches look like leaks.
+test-c: build-c
+	mkdir -p "$(BUILD)/tests"
+	set -e; for source in $(C_TESTS); do \
+		program="$(BUILD)/tests/$$(basename $$source .c)"; \
+		$(CC_DEBUG) $$source $(filter-out $(C_TESTS),$(wildcard ffi-c/tests/*.c)) $(LINK_DEBUG) -o "$$program"; \
+		RUST_BACKTRACE=0 $(VALGRIND) "$$program"; \
+	done
 
 .PHONY: release-c
 release-c:
-	cargo build --locked --release -p libauth-c
+	scripts/as-owner cargo build --locked --release -p libauth-c
 
 # A path as sed's replacement text, with the spaces escaped as pkg-config wants them.
 pc_path = $(subst $() ,\\ ,$(subst &,\&,$(1)))

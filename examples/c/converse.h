@@ -1,0 +1,27 @@
+/* Runs either side of a login over a connected socket. */
+#ifndef CONVERSE_H
+#define CONVERSE_H
+
+#include <libauth.h>
+#include <sys/socket.h>
+
+static bool send_and_free(int peer, libauth_buf *out) {
+    bool sent = send(peer, out->ptr, out->len, MSG_NOSIGNAL) == (ssize_t)out->len;
+    libauth_buf_free(out);
+    return sent;
+}
+
+/* Afterwards the login is done, and libauth_handshake_user() or _reason() tells how. */
+static void converse(libauth_handshake *login, int peer) {
+    libauth_buf out;
+    libauth_status status = libauth_handshake_start(login, &out);
+    while (status == LIBAUTH_OK && send_and_free(peer, &out) && !libauth_handshake_done(login)) {
+        char data[4096];
+        ssize_t len = recv(peer, data, sizeof data, 0);
+        if (len <= 0) break;
+        status = libauth_handshake_feed(login, libauth_bytes(data, (size_t)len), &out);
+    }
+    libauth_handshake_close(login);
+}
+
+#endif

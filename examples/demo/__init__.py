@@ -1,0 +1,1 @@
+"""What `make demo` runs: the example programs against each other, on loopback."""

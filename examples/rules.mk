@@ -1,0 +1,15 @@
+BUILDS += build-examples
+
+C_EXAMPLES := $(patsubst examples/c/%.c,build/bin/%,$(wildcard examples/c/*.c))
+
+build-examples: build-c $(C_EXAMPLES)
+
+build/bin/%: examples/c/%.c $(wildcard examples/c/*.h) include/libauth.h | build-c
+	mkdir -p $(@D)
+	$(CC_DEBUG) $< $(LINK_DEBUG) -o $@
+
+.PHONY: demo
+demo: setup-build
+	@echo "Building the library and its bindings..."
+	@$(MAKE) --silent --no-print-directory build
+	@PYTHONPATH=examples python3 -m demo

@@ -1,0 +1,19 @@
+LINTS += lint-scripts
+APT_TEST += shellcheck
+
+CBINDGEN_VERSION := 0.29.4
+
+.PHONY: setup-build setup-test setup-cbindgen
+setup-build:
+	@scripts/need-packages $(sort $(APT_BUILD))
+
+setup-cbindgen:
+	@scripts/need-crate "$(TOOLS)" cbindgen $(CBINDGEN_VERSION)
+
+setup-test:
+	@scripts/need-packages $(sort $(APT_BUILD) $(APT_TEST))
+	@scripts/need-rust-linters
+	@scripts/need-venv "$(VENV)" tests/requirements.txt
+
+lint-scripts:
+	shellcheck .ci/run $(filter-out %.mk,$(wildcard scripts/*))
