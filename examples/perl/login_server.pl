@@ -1,0 +1,36 @@
+#!/usr/bin/perl
+# Serves one login on a free loopback port. Usage: login_server.pl haver|gma|gma3
+use 5.014;
+use warnings;
+use Authen::Libauth;
+use IO::Socket::INET;
+
+my $host    = 'chat.example.org';
+my %secrets = ( secret => 'opensesame', gm_secret => 'dungeon' );
+my %servers = (
+    haver => sub {
+        my $passcode = Authen::Libauth::Haver::passcode( 'Ada', 'opensesame', $host );
+        Authen::Libauth::Haver::Server->new( host => $host, users => { Ada => $passcode } );
+    },
+    gma  => sub { Authen::Libauth::GMA::Server->new(%secrets) },
+    gma3 => sub { Authen::Libauth::GMA::Server->new( %secrets, protocol => 333 ) },
+);
+my $make  = $servers{ $ARGV[0] // q{} } or die "usage: $0 haver|gma|gma3\n";
+my $login = $make->();
+
+my $listener = IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen => 1 )
+    or die "cannot listen: $!\n";
+STDOUT->autoflush(1);
+say $listener->sockport;
+
+local $SIG{PIPE} = 'IGNORE';
+my $socket = $listener->accept or die "cannot accept: $!\n";
+eval {
+    print {$socket} $login->start;
+    while ( !$login->done && sysread $socket, my $data, 4096 ) {
+        print {$socket} $login->feed($data);
+    }
+    1;
+} or warn $@->message, "\n";
+$login->close;
+say $login->granted ? 'granted ' . $login->user : 'denied';

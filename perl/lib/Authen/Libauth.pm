@@ -1,0 +1,17 @@
+package Authen::Libauth;
+
+# A CGI script pays for every module on every request, so this loads no other.
+use 5.014;
+use warnings;
+use XSLoader ();
+
+our $VERSION = '0.1.0';
+
+XSLoader::load( __PACKAGE__, $VERSION );
+
+@Authen::Libauth::Haver::Client::ISA = ('Authen::Libauth::Handshake');
+@Authen::Libauth::Haver::Server::ISA = ('Authen::Libauth::Handshake');
+@Authen::Libauth::GMA::Client::ISA   = ('Authen::Libauth::Handshake');
+@Authen::Libauth::GMA::Server::ISA   = ('Authen::Libauth::Handshake');
+
+1;

@@ -1,0 +1,40 @@
+BUILDS += build-perl
+LINTS += lint-perl
+TESTS += test-perl
+INSTALLS += install-perl
+APT_BUILD += perl libperl-dev
+APT_TEST += libperl-critic-perl
+
+PERL_DIR ?= $(PREFIX)/lib/perl5
+PERL_OBJECT := auto/Authen/Libauth/Libauth.so
+PERL_SOURCES := $(addprefix perl/,$(filter-out t/%,$(shell cat perl/MANIFEST)))
+
+# MakeMaker builds only in place, so it works on a copy of the files in MANIFEST.
+# Arguments: where libauth.so is now, where it is at run time, the module's place, compiler flags.
+define perl-module
+	set -e; work=$$(mktemp -d); trap 'rm -rf "$$work"' EXIT; \
+	(cd perl && xargs cp --parents -t "$$work" < MANIFEST); \
+	LIBAUTH_INCLUDE="$(CURDIR)/include" LIBAUTH_LIB="$$(realpath "$(1)")" LIBAUTH_RPATH="$(2)" \
+	    env -C "$$work" -u PERL_MM_OPT perl Makefile.PL OPTIMIZE="$(4)" NO_MYMETA=1 > /dev/null; \
+	env -u MAKEFLAGS make -s -C "$$work" pure_all > /dev/null; \
+	install -D -m 644 -t "$(3)/Authen" "$$work"/blib/lib/Authen/Libauth.*; \
+	install -D -m 755 "$$work/blib/arch/$(PERL_OBJECT)" "$(3)/$(PERL_OBJECT)"
+endef
+
+build-perl: build/perl/$(PERL_OBJECT)
+
+build/perl/$(PERL_OBJECT): $(PERL_SOURCES) include/libauth.h perl/rules.mk | build-c
+	@echo "building Authen::Libauth in build/perl"
+	@$(call perl-module,$(BUILD)/lib,$(BUILD)/lib,build/perl,-O1 -g $(WARNINGS))
+
+lint-perl:
+	perlcritic --quiet --profile .perlcriticrc $(filter-out build/ dist/ target/,$(wildcard */))
+	podchecker -warnings -warnings perl/lib/Authen/Libauth.pod
+
+# xt/ needs the checkout, the debug library or a Perl with threads; t/ runs anywhere.
+test-perl: build-perl
+	cd perl && prove -I "$(BUILD)/perl" t xt
+
+install-perl: install-c
+	@echo "installing Authen::Libauth in $(DESTDIR)$(PERL_DIR)"
+	@$(call perl-module,$(DESTDIR)$(LIBDIR),$(LIBDIR),$(DESTDIR)$(PERL_DIR),-O2)

@@ -1,0 +1,145 @@
+/* Perl values to C arguments, and C results to Perl values.
+ *
+ * Reading a value can run Perl code (tie, overload), which may die or change other values.
+ * So each is read once and copied, and whatever a call allocates hangs on Perl's save stack,
+ * which is unwound however the call ends.
+ */
+
+#define ABSENT libauth_cstr(NULL)
+
+/* Keeps a value alive until the call ends. */
+static SV *hold(pTHX_ SV *value)
+{
+    SAVEFREESV(SvREFCNT_inc_simple_NN(value));
+    return value;
+}
+
+static void wipe(pTHX_ void *scratch)
+{
+    /* The volatile pointer stops the compiler from dropping a store to dying memory. */
+    static void *(*const volatile fill)(void *, int, size_t) = memset;
+
+    fill(SvPVX((SV *)scratch), 0, SvLEN((SV *)scratch));
+    SvREFCNT_dec((SV *)scratch);
+}
+
+/* The bytes of a value whose get magic has already run. Absent for undef. */
+static libauth_str fetched_text(pTHX_ SV *value, libauth_status status, const char *what)
+{
+    const char *bytes;
+    STRLEN length;
+    SV *copy;
+
+    if (!SvOK(value))
+        return ABSENT;
+    if (SvAMAGIC(value)) {
+        SV *text = amagic_call(value, &PL_sv_undef, string_amg, AMGf_noright | AMGf_unary);
+        if (text) {
+            value = text;
+            SvGETMAGIC(value);
+        }
+    }
+    /* "HASH(0x...)" must never become somebody's secret. */
+    if (SvROK(value) || !SvOK(value))
+        fail(aTHX_ status, "%s must be a string, not a reference", what);
+    bytes = SvPV_nomg_const(value, length);
+    copy = newSVpvn_flags(bytes, length, SvUTF8(value));
+    SAVEDESTRUCTOR_X(wipe, copy);
+    if (!sv_utf8_downgrade(copy, TRUE))
+        fail(aTHX_ status, "wide character in %s; encode it first, as with utf8::encode", what);
+    return libauth_bytes(SvPVX(copy), SvCUR(copy));
+}
+
+static libauth_str optional_text(pTHX_ SV *value, libauth_status status, const char *what)
+{
+    hold(aTHX_ value);
+    SvGETMAGIC(value);
+    return fetched_text(aTHX_ value, status, what);
+}
+
+static libauth_str required_text(pTHX_ SV *value, const char *what)
+{
+    libauth_str text = optional_text(aTHX_ value, LIBAUTH_ERROR_ARGUMENT, what);
+
+    if (!text.ptr)
+        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "%s is undefined", what);
+    return text;
+}
+
+/* 0 for undef. Perl's own conversion would turn -1, 1.5 or "many" into some other count. */
+static uint32_t count_of(pTHX_ SV *value, const char *what)
+{
+    libauth_str text = optional_text(aTHX_ value, LIBAUTH_ERROR_ARGUMENT, what);
+    UV count = 0;
+
+    if (text.ptr && (grok_number(text.ptr, text.len, &count) != IS_NUMBER_IN_UV || count > U32_MAX))
+        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "%s must be a whole number from 0 to 4294967295", what);
+    return (uint32_t)count;
+}
+
+/* Text that may come from a peer or a file is tainted, like all other input. Undef if absent. */
+static SV *outside_text(pTHX_ libauth_str text)
+{
+    SV *value = sv_newmortal();
+
+    if (text.ptr) {
+        sv_setpvn(value, text.ptr, text.len);
+        SvTAINTED_on(value);
+    }
+    return value;
+}
+
+/* Moves a buffer to the end of `text`. */
+static SV *append_buffer(pTHX_ SV *text, libauth_buf *buffer)
+{
+    if (buffer->ptr)
+        sv_catpvn(text, buffer->ptr, buffer->len);
+    libauth_buf_free(buffer);
+    return text;
+}
+
+static SV *answer(pTHX_ libauth_status status)
+{
+    if (status == LIBAUTH_DENIED)
+        return &PL_sv_no;
+    check(aTHX_ status);
+    return &PL_sv_yes;
+}
+
+/* Each RETURN_ macro ends an XSUB. Where `call` gives a result, it writes it to `&out`. */
+
+#define RETURN_VALUE(value)     \
+    STMT_START {                \
+        SV *returned = (value); \
+        ST(0) = returned;       \
+        XSRETURN(1);            \
+    } STMT_END
+
+#define RETURN_FLAG(call) RETURN_VALUE(boolSV(call))
+#define RETURN_ANSWER(call) RETURN_VALUE(answer(aTHX_ call))
+#define RETURN_BORROWED(call) RETURN_VALUE(outside_text(aTHX_ call))
+
+#define RETURN_TEXT(call)                                                      \
+    STMT_START {                                                               \
+        libauth_buf out;                                                       \
+        check(aTHX_ call);                                                     \
+        RETURN_VALUE(append_buffer(aTHX_ newSVpvs_flags("", SVs_TEMP), &out)); \
+    } STMT_END
+
+/* The strings, or in scalar context their number. */
+#define RETURN_LIST(call)                                              \
+    STMT_START {                                                       \
+        libauth_list *out;                                             \
+        size_t at, length;                                             \
+        check(aTHX_ call);                                             \
+        length = libauth_list_len(out);                                \
+        XSprePUSH;                                                     \
+        if (GIMME_V == G_SCALAR)                                       \
+            mXPUSHu(length);                                           \
+        else                                                           \
+            for (at = 0; at < length; at++)                            \
+                XPUSHs(outside_text(aTHX_ libauth_list_get(out, at))); \
+        libauth_list_free(out);                                        \
+        PUTBACK;                                                       \
+        return;                                                        \
+    } STMT_END
