@@ -1,0 +1,29 @@
+"""Logs in on loopback. Usage: login_client.py haver|gma|gma3 PORT USER PASSWORD"""
+
+import socket
+import sys
+
+import libauth
+from libauth import gma, haver
+
+if len(sys.argv) != 5 or sys.argv[1] not in ("haver", "gma", "gma3"):
+    sys.exit(__doc__)
+scheme, port, user, password = sys.argv[1:]
+
+login: libauth.Handshake
+try:
+    if scheme == "haver":
+        login = haver.Client(user=user, password=password, host="chat.example.org")
+    else:
+        login = gma.Client(user=user, secret=password)
+    with socket.create_connection(("127.0.0.1", int(port)), timeout=30) as connection:
+        connection.sendall(login.start())
+        while not login.done and (data := connection.recv(4096)):
+            connection.sendall(login.feed(data))
+    login.close()
+except (libauth.Error, OSError) as error:
+    print(f"denied: {error}")
+    sys.exit(1)
+
+print(f"granted {login.user}" if login.granted else f"denied: {login.reason}")
+sys.exit(0 if login.granted else 1)

@@ -1,0 +1,39 @@
+from collections.abc import Callable, Mapping
+from os import PathLike
+from typing import TypeAlias
+
+from typing_extensions import disjoint_base
+
+__all__ = ["Handshake", "__version__"]
+
+# The schemes' stubs share these.
+_Text: TypeAlias = str | bytes | bytearray | memoryview
+_Texts: TypeAlias = list[str] | list[bytes] | tuple[_Text, ...]  # noqa: PYI047
+_Path: TypeAlias = str | bytes | PathLike[str] | PathLike[bytes]  # noqa: PYI047
+_Lookup: TypeAlias = Callable[[str], _Text | None]
+_Users: TypeAlias = Mapping[str, _Text] | Mapping[bytes, _Text] | _Lookup  # noqa: PYI047
+
+__version__: str
+
+@disjoint_base
+class Handshake:
+    def start(self) -> bytes: ...
+    def feed(self, data: _Text) -> bytes: ...
+    def close(self) -> None: ...
+    def take_lines(self) -> list[bytes]: ...
+    @property
+    def done(self) -> bool: ...
+    @property
+    def granted(self) -> bool: ...
+    @property
+    def user(self) -> str | None: ...
+    @property
+    def guest(self) -> str | None: ...
+    @property
+    def reason(self) -> str | None: ...
+    @property
+    def greeting(self) -> str | None: ...
+    @property
+    def peer(self) -> str | None: ...
+    @property
+    def unread(self) -> bytes: ...

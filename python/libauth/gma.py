@@ -1,0 +1,11 @@
+"""The login of the GMA game map server, in protocol 3xx and in protocol 400 and later."""
+
+from libauth import _native
+
+__all__ = ["Authenticator", "Client", "Server", "file_problems", "response"]
+
+Authenticator = _native.gma.Authenticator
+Client = _native.gma.Client
+Server = _native.gma.Server
+file_problems = _native.gma.file_problems
+response = _native.gma.response

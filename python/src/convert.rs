@@ -1,0 +1,96 @@
+//! Python values as the core's arguments. Errors name the argument and never show its value.
+
+use std::ffi::OsStr;
+use std::ops::Deref;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use libauth_core::{ErrorKind, Secret};
+use pyo3::exceptions::{PyOverflowError, PyTypeError};
+use pyo3::prelude::*;
+use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
+
+use crate::boundary::{Failure, Result};
+
+pub(crate) type Object<'py> = Bound<'py, PyAny>;
+
+/// Bytes that cannot change, even while the GIL is released.
+pub(crate) enum Text<'a> {
+    Borrowed(&'a [u8]),
+    Copied(Secret),
+}
+
+impl Deref for Text<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Borrowed(bytes) => bytes,
+            Self::Copied(bytes) => bytes.expose(),
+        }
+    }
+}
+
+impl From<Text<'_>> for Secret {
+    fn from(text: Text<'_>) -> Self {
+        match text {
+            Text::Borrowed(bytes) => bytes.into(),
+            Text::Copied(bytes) => bytes,
+        }
+    }
+}
+
+/// `str` as UTF-8 and bytes as they are. `None` for any other type.
+pub(crate) fn if_text<'a>(value: &'a Object<'_>, name: &str) -> Result<Option<Text<'a>>> {
+    Ok(Some(if let Ok(string) = value.cast::<PyString>() {
+        // Python's UnicodeEncodeError would carry the whole string, which may be a secret.
+        let refuse =
+            |_| ErrorKind::Argument.error(format!("{name} is not valid Unicode; pass it as bytes"));
+        Text::Borrowed(string.to_str().map_err(refuse)?.as_bytes())
+    } else if let Ok(bytes) = value.cast::<PyBytes>() {
+        Text::Borrowed(bytes.as_bytes())
+    } else if let Ok(array) = value.cast::<PyByteArray>() {
+        Text::Copied(array.to_vec().into())
+    } else if value.is_instance_of::<PyMemoryView>() {
+        Text::Copied(PyByteArray::from(value)?.to_vec().into())
+    } else {
+        return Ok(None);
+    }))
+}
+
+pub(crate) fn text<'a>(value: &'a Object<'_>, name: &str) -> Result<Text<'a>> {
+    if_text(value, name)?.ok_or_else(|| wrong_type(value, name, "str or bytes"))
+}
+
+pub(crate) fn secret(value: &Object<'_>, name: &str) -> Result<Secret> {
+    text(value, name).map(Secret::from)
+}
+
+/// A user's record, which `None` leaves absent.
+pub(crate) fn record(value: &Object<'_>, name: &str) -> Result<Option<Secret>> {
+    if value.is_none() { Ok(None) } else { secret(value, name).map(Some) }
+}
+
+pub(crate) fn path(value: &Object<'_>) -> Result<PathBuf> {
+    let encoded = value.py().import("os")?.call_method1("fsencode", (value,))?;
+    Ok(OsStr::from_bytes(&text(&encoded, "the path")?).into())
+}
+
+pub(crate) fn count(value: Option<&Object<'_>>, name: &str) -> Result<Option<u32>> {
+    let Some(value) = value else { return Ok(None) };
+    value.extract().map(Some).map_err(|error: PyErr| {
+        if error.is_instance_of::<PyOverflowError>(value.py()) {
+            let message = format!("{name} must be a whole number from 0 to {}", u32::MAX);
+            ErrorKind::Argument.error(message).into()
+        } else {
+            wrong_type(value, name, "int or None")
+        }
+    })
+}
+
+pub(crate) fn wrong_type(value: &Object<'_>, name: &str, wanted: &str) -> Failure {
+    match value.get_type().name() {
+        Ok(given) => PyTypeError::new_err(format!("{name} must be {wanted}, not {given}")).into(),
+        Err(error) => error.into(),
+    }
+}

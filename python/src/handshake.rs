@@ -1,0 +1,151 @@
+//! `libauth.Handshake`, the base of every scheme's `Client` and `Server`.
+
+use libauth_core::{Options, Secret};
+use pyo3::prelude::*;
+use pyo3::{PyClass, PyTraverseError, PyVisit};
+
+use crate::boundary::{Result, boundary};
+use crate::convert::{self, Object};
+use crate::exclusive::Exclusive;
+use crate::options::{Keywords, Settings};
+
+type Inner = libauth_core::Handshake;
+
+/// Whether a scheme's steps are worth releasing the GIL for. Getting it back can take milliseconds.
+#[derive(Clone, Copy)]
+pub(crate) enum Pace {
+    Quick,
+    Slow,
+}
+
+impl Pace {
+    fn run<T: Send>(self, py: Python<'_>, work: impl FnOnce() -> T + Send) -> T {
+        match self {
+            Self::Quick => work(),
+            Self::Slow => py.detach(work),
+        }
+    }
+}
+
+/// One side of one login. It does no I/O.
+///
+/// Send what start() returns. Then feed() it all that arrives and send what that
+/// returns, until it is done.
+#[pyclass(frozen, subclass, weakref, module = "libauth")]
+pub(crate) struct Handshake {
+    inner: Exclusive<Inner>,
+    lookup: Option<Py<PyAny>>,
+    pace: Pace,
+}
+
+impl Handshake {
+    /// The constructor of the subclass `role`.
+    pub(crate) fn create<Role: PyClass<BaseType = Self>>(
+        py: Python<'_>,
+        role: Role,
+        pace: Pace,
+        keywords: Option<&Keywords<'_>>,
+        build: fn(&Options) -> libauth_core::Result<Inner>,
+    ) -> PyResult<PyClassInitializer<Role>> {
+        boundary(|| {
+            let Settings { options, lookup } = Settings::read(keywords)?;
+            let inner = Exclusive::new(pace.run(py, || build(&options))?);
+            Ok(PyClassInitializer::from(Self { inner, lookup, pace }).add_subclass(role))
+        })
+    }
+
+    fn with<T>(&self, call: impl FnOnce(&mut Inner) -> T) -> PyResult<T> {
+        boundary(|| self.inner.with(|inner| Ok(call(inner))))
+    }
+
+    fn text(&self, get: fn(&Inner) -> Option<&str>) -> PyResult<Option<String>> {
+        self.with(|inner| get(inner).map(String::from))
+    }
+
+    fn look_up(&self, name: &str) -> Result<Option<Secret>> {
+        let lookup = self.lookup.as_ref().expect("only a server with a lookup asks for users");
+        Python::attach(|py| convert::record(&lookup.bind(py).call1((name,))?, "a lookup's result"))
+    }
+}
+
+#[pymethods]
+impl Handshake {
+    /// Returns the first bytes to send. They are empty on the side that waits.
+    fn start(&self) -> PyResult<Vec<u8>> {
+        boundary(|| self.inner.with(|inner| Ok(inner.start()?)))
+    }
+
+    /// Takes bytes from the peer, split in any way, and returns the bytes to send.
+    fn feed(&self, data: &Object<'_>) -> PyResult<Vec<u8>> {
+        boundary(|| {
+            let bytes = convert::text(data, "data")?;
+            self.inner.with(|inner| {
+                self.pace.run(data.py(), || inner.feed_with(&bytes, |name| self.look_up(name)))
+            })
+        })
+    }
+
+    /// Gives up, because the peer hung up. An unfinished login is denied.
+    fn close(&self) -> PyResult<()> {
+        self.with(Inner::close)
+    }
+
+    /// Removes and returns the lines so far that belong to the application, without their endings.
+    fn take_lines(&self) -> PyResult<Vec<Vec<u8>>> {
+        self.with(Inner::take_lines)
+    }
+
+    /// Whether the login has ended, either way.
+    #[getter]
+    fn done(&self) -> PyResult<bool> {
+        self.with(|inner| inner.done())
+    }
+
+    /// Whether the client was let in, as a user or as a guest.
+    #[getter]
+    fn granted(&self) -> PyResult<bool> {
+        self.with(|inner| inner.granted())
+    }
+
+    /// The name that was granted on proof of a secret, else None.
+    #[getter]
+    fn user(&self) -> PyResult<Option<String>> {
+        self.text(Inner::user)
+    }
+
+    /// The name that was let in without any proof, else None.
+    #[getter]
+    fn guest(&self) -> PyResult<Option<String>> {
+        self.text(Inner::guest)
+    }
+
+    /// Why the last attempt failed, else None. A server's reason is for its log and is not sent.
+    #[getter]
+    fn reason(&self) -> PyResult<Option<String>> {
+        self.text(Inner::reason)
+    }
+
+    /// The peer's HAVER or OK line, which tells its extensions or protocol version, else None.
+    #[getter]
+    fn greeting(&self) -> PyResult<Option<String>> {
+        self.text(Inner::greeting)
+    }
+
+    /// What the peer calls its software, else None.
+    #[getter]
+    fn peer(&self) -> PyResult<Option<String>> {
+        self.text(Inner::peer)
+    }
+
+    /// The bytes that followed the login. Empty until it is done.
+    #[getter]
+    fn unread(&self) -> PyResult<Vec<u8>> {
+        self.with(|inner| inner.unread().to_vec())
+    }
+
+    // As with a tuple, no `__clear__` is needed: the lookup is older than this object and
+    // never replaced, so a cycle always runs through something mutable that has one.
+    fn __traverse__(&self, visit: PyVisit<'_>) -> std::result::Result<(), PyTraverseError> {
+        visit.call(&self.lookup)
+    }
+}

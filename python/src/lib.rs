@@ -1,0 +1,32 @@
+//! `libauth._native`, the private module under the Python package. It converts types and nothing else.
+
+#![forbid(unsafe_code)]
+
+mod boundary;
+mod convert;
+mod exclusive;
+mod gma;
+mod handshake;
+mod haver;
+mod options;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", libauth_core::VERSION)?;
+    module.add_class::<handshake::Handshake>()?;
+    add_scheme(module, "gma", gma::define)?;
+    add_scheme(module, "haver", haver::define)
+}
+
+/// A scheme's module bears the public name, because its functions take their `__module__` from it.
+fn add_scheme(
+    native: &Bound<'_, PyModule>,
+    name: &str,
+    define: fn(&Bound<'_, PyModule>) -> PyResult<()>,
+) -> PyResult<()> {
+    let scheme = PyModule::new(native.py(), &format!("libauth.{name}"))?;
+    define(&scheme)?;
+    native.setattr(name, scheme)
+}
