@@ -7,14 +7,16 @@ use File::Spec;
 sub directory_of {
     my ( $file, $setting, $variable ) = @_;
     my $directory = $ENV{$setting};
-    if ( !length $directory && open my $answer, q{-|}, 'pkg-config', "--variable=$variable", 'libauth' ) {
+    if ( !length $directory && open my $answer,
+        q{-|}, 'pkg-config', "--variable=$variable", 'libauth' )
+    {
         chomp( $directory = <$answer> // q{} );
         close $answer;
         $directory =~ s/\\(.)/$1/g;
     }
     return File::Spec->rel2abs($directory) if length $directory && -e "$directory/$file";
     die "Cannot find $file. Install libauth, then add the directory of libauth.pc to\n"
-        . "PKG_CONFIG_PATH, or set $setting to the directory of $file.\n";
+      . "PKG_CONFIG_PATH, or set $setting to the directory of $file.\n";
 }
 
 # One word for the shell, inside a makefile.

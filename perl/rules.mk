@@ -33,7 +33,7 @@ lint-perl:
 
 # xt/ needs the checkout, the debug library or a Perl with threads; t/ runs anywhere.
 test-perl: build-perl
-	cd perl && prove -I "$(BUILD)/perl" t xt
+	cd perl && RUST_BACKTRACE=0 prove -I "$(BUILD)/perl" t xt
 
 install-perl: install-c
 	@echo "installing Authen::Libauth in $(DESTDIR)$(PERL_DIR)"

@@ -6,17 +6,22 @@ use Authen::Libauth;
 use IO::Socket::INET;
 
 my ( $scheme, $port, $user, $password ) = @ARGV;
-die "usage: $0 haver|gma|gma3 PORT USER PASSWORD\n" if @ARGV != 4 || $scheme !~ /\A(?:haver|gma3?)\z/;
+die "usage: $0 haver|gma|gma3 PORT USER PASSWORD\n"
+  if @ARGV != 4 || $scheme !~ /\A(?:haver|gma3?)\z/;
 
 # A GMA client tells the protocol from the server's greeting.
 my $login =
-    $scheme eq 'haver'
-    ? Authen::Libauth::Haver::Client->new( user => $user, password => $password, host => 'chat.example.org' )
-    : Authen::Libauth::GMA::Client->new( user => $user, secret => $password );
+  $scheme eq 'haver'
+  ? Authen::Libauth::Haver::Client->new(
+    user     => $user,
+    password => $password,
+    host     => 'chat.example.org'
+  )
+  : Authen::Libauth::GMA::Client->new( user => $user, secret => $password );
 
 local $SIG{PIPE} = 'IGNORE';
 my $socket = IO::Socket::INET->new( PeerAddr => '127.0.0.1', PeerPort => $port )
-    or die "cannot connect: $!\n";
+  or die "cannot connect: $!\n";
 eval {
     print {$socket} $login->start;
     while ( !$login->done && sysread $socket, my $data, 4096 ) {

@@ -19,7 +19,7 @@ my $make  = $servers{ $ARGV[0] // q{} } or die "usage: $0 haver|gma|gma3\n";
 my $login = $make->();
 
 my $listener = IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen => 1 )
-    or die "cannot listen: $!\n";
+  or die "cannot listen: $!\n";
 STDOUT->autoflush(1);
 say $listener->sockport;
 
