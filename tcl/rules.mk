@@ -1,6 +1,9 @@
 BUILDS += build-tcl
+LINTS += lint-tcl
+TESTS += test-tcl
 INSTALLS += install-tcl
 APT_BUILD += tcl tcl-dev pkg-config
+APT_TEST += tcllib valgrind
 
 TCLSH ?= tclsh
 TCL_CFLAGS ?= $(shell pkg-config --cflags tcl)
@@ -26,6 +29,14 @@ build-tcl: build/tcl/libauth/pkgIndex.tcl
 build/tcl/libauth/pkgIndex.tcl: $(wildcard tcl/src/*) tcl/pkgIndex.tcl.in tcl/rules.mk \
 		include/libauth.h Cargo.toml | build-c
 	$(call tcl-package,$(@D),$(BUILD)/lib,-g)
+
+lint-tcl:
+	"$(VENV)/bin/tclint" --extensions tcl,test --exclude /build,/target .
+
+# valgrind is what sees an object freed twice, or while its lookup runs.
+test-tcl: build-tcl
+	RUST_BACKTRACE=0 TCLLIBPATH='{$(BUILD)/tcl}' valgrind -q --error-exitcode=1 \
+		$(TCLSH) tcl/tests/all.tcl -tmpdir "$(BUILD)/tcl-tests"
 
 install-tcl: install-c
 	$(call tcl-package,$(TCL_PACKAGE_DIR),$(DESTDIR)$(LIBDIR),-O2)

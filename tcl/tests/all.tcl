@@ -1,0 +1,15 @@
+# Runs every .test file beside this one, and exits with 1 unless all of their tests pass.
+package require tcltest 2.5
+package require libauth
+namespace import tcltest::test
+tcltest::configure {*}$argv
+
+set here [file dirname [file normalize [info script]]]
+source [file join $here logins.tcl]
+foreach path [lsort [glob -directory $here *.test]] {
+    source -encoding utf-8 $path
+}
+
+array set counts [array get tcltest::numTests]
+tcltest::cleanupTests
+exit [expr {$counts(Total) == 0 || $counts(Passed) != $counts(Total)}]
