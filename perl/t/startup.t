@@ -11,7 +11,11 @@ my ( $error, @loaded ) = split q{ }, <$output>;
 close $output or die "perl failed\n";
 
 is( $error, 'Authen::Libauth::Error', 'the error class is there' );
-is_deeply( [ grep { !/^(?:strict|warnings|feature|XSLoader)[.]pm/ } @loaded ],
-    ['Authen/Libauth.pm'], 'no other module is loaded' );
+
+# XSLoader falls back to DynaLoader, with Config, where the .so is not beside the .pm, as in blib.
+my %expected = map { ( "$_.pm" => 1 ) } qw(strict warnings feature XSLoader);
+%expected = ( %expected, map { ( "$_.pm" => 1 ) } qw(DynaLoader Config vars warnings/register) )
+  if grep { /\bblib\b/ } @INC;
+is_deeply([ grep { !$expected{$_} } @loaded ], ['Authen/Libauth.pm'], 'no other module is loaded');
 
 done_testing;
