@@ -1,0 +1,74 @@
+"""Imports, stubs and the manual."""
+
+import ast
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import libauth
+
+ROOT = Path(__file__).parents[2]
+PACKAGE = Path(libauth.__file__).parent
+
+
+def python(*arguments):
+    command = [sys.executable, *arguments]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import libauth; gma = libauth.gma",
+        "from libauth import gma",
+        "import libauth.gma as gma",
+    ],
+)
+def test_a_response_loads_nothing_but_its_scheme(statement):
+    script = (
+        f"import sys; before = set(sys.modules); {statement};"
+        "gma.response('AGNwPOarMv0=', 'players'); print(*sorted(set(sys.modules) - before))"
+    )
+    assert python("-S", "-c", script).split() == ["libauth", "libauth._native", "libauth.gma"]
+
+
+def test_unknown_attribute_is_an_attribute_error():
+    assert not hasattr(libauth, "kerberos")
+
+
+def test_version_is_the_workspace_version():
+    assert f'\nversion = "{libauth.__version__}"\n' in (ROOT / "Cargo.toml").read_text()
+
+
+def test_stubs_agree_with_the_modules():
+    assert "Success" in python("-m", "mypy.stubtest", "libauth")
+
+
+def stub_options():
+    for stub in sorted(PACKAGE.glob("[a-z]*.pyi")):
+        classes = [n for n in ast.parse(stub.read_text()).body if isinstance(n, ast.ClassDef)]
+        for node in classes:
+            [new] = [item for item in node.body if item.name == "__new__"]
+            yield stub.stem, node.name, [argument.arg for argument in new.args.kwonlyargs]
+
+
+@pytest.mark.parametrize(("scheme", "role", "options"), list(stub_options()))
+def test_stub_has_the_options_of_the_c_header(scheme, role, options):
+    header = (ROOT / "include" / "libauth.h").read_text()
+    listed = re.search(rf"Options: ([^.]*)\.[^;]* libauth_{scheme}_{role.lower()}_new\(", header)
+    assert sorted(options) == sorted(re.sub(r" \(.*?\)", "", listed[1]).split(", "))
+    # The core reports an unknown name before a missing value.
+    with pytest.raises(libauth.OptionError, match='unknown option "last"'):
+        getattr(getattr(libauth, scheme), role)(**dict.fromkeys(options), last=None)
+
+
+def test_examples_in_the_manual_run():
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)
+    assert examples
+    for example in examples:
+        exec(example, {})
