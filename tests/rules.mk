@@ -1,0 +1,11 @@
+TESTS += test-across test-install
+APT_TEST += binutils pkg-config tcllib
+
+PYTEST_ACROSS := PYTHONPATH="$(CURDIR)/examples:$(BUILD)/python" "$(VENV)/bin/pytest" -q
+
+test-across: build
+	$(PYTEST_ACROSS) tests --ignore tests/test_install.py
+
+# Apart from the rest, because it needs a release build.
+test-install: release-c
+	$(PYTEST_ACROSS) tests/test_install.py

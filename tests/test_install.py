@@ -1,0 +1,109 @@
+"""`make install` gives a release build that works from where it was put."""
+
+import os
+import shlex
+from pathlib import Path
+
+import pytest
+from demo.line_login import log_in
+from demo.programs import ROOT, Program
+
+PANIC_PROGRAMS = {
+    "panic.c": """
+        #include <libauth.h>
+        #include <stdio.h>
+        int main(void) {
+            libauth_option options[] = {{"force_panic", {"1", 1}}, {0}};
+            libauth_handshake *login;
+            if (libauth_gma_client_new(options, &login)) puts(libauth_error_message());
+        }""",
+    "panic.pl": """
+        use Authen::Libauth;
+        eval { Authen::Libauth::GMA::Client->new(force_panic => 1) } or print $@;""",
+    "panic.tcl": """
+        package require libauth
+        catch {libauth::gma::client -force_panic 1} message
+        puts $message""",
+}
+
+
+def files_under(directory):
+    return {path for path in directory.rglob("*") if not path.is_dir()}
+
+
+@pytest.fixture(scope="module", params=["PREFIX", "DESTDIR"])
+def prefix(request, tool, tmp_path_factory):
+    """An installation: made in place, or staged and then moved there as a package would be."""
+    base = tmp_path_factory.mktemp("install")
+    prefix, stage = base / "my prefix", base / "stage"
+    destdir = stage if request.param == "DESTDIR" else ""
+    # Whoever runs the tests may have these set, and must not get an installation from them.
+    environment = {name: os.environ[name] for name in os.environ.keys() - {"MAKEFLAGS", "LIBDIR", "PERL_DIR"}}
+    tool("make", "install", f"PREFIX={prefix}", f"DESTDIR={destdir}", env=environment, umask=0o077)
+    written = Path(f"{destdir}{prefix}")
+    assert files_under(base) == files_under(written)
+    written.rename(prefix)
+    return prefix
+
+
+@pytest.fixture
+def pkg_config(tool, prefix):
+    environment = {**os.environ, "PKG_CONFIG_LIBDIR": str(prefix / "lib/pkgconfig")}
+    return lambda *flags: shlex.split(tool("pkg-config", *flags, "libauth", env=environment))
+
+
+@pytest.fixture
+def installed(prefix, pkg_config, compile_c):
+    """Makes a source file into a program that can reach only the installed libauth."""
+
+    def program(source):
+        if source.suffix == ".c":
+            return compile_c(source, *pkg_config("--cflags", "--libs"), f"-Wl,-rpath,{prefix}/lib")
+        return Program(source, {"PERL5LIB": f"{prefix}/lib/perl5", "TCLLIBPATH": f"{{{prefix}/lib}}"})
+
+    return program
+
+
+def assert_logins_work(client, server):
+    assert log_in("haver", client, server, "Ada", "opensesame") == "Ada"
+    assert log_in("gma", client, server, "Ada", "wrong") is None
+
+
+@pytest.mark.parametrize("pattern", ["c/{}.c", "perl/{}.pl", "tcl/{}.tcl"])
+def test_examples_log_in_from_the_prefix(installed, pattern):
+    sources = (ROOT / "examples" / pattern.format(name) for name in ("login_client", "login_server"))
+    assert_logins_work(*map(installed, sources))
+
+
+def test_static_program_needs_no_shared_library(pkg_config, compile_c, tool):
+    flags = ["-static", *pkg_config("--cflags", "--libs", "--static")]
+    client = compile_c(ROOT / "examples/c/login_client.c", *flags)
+    server = compile_c(ROOT / "examples/c/login_server.c", *flags)
+    assert "NEEDED" not in tool("readelf", "-d", client.path)
+    assert_logins_work(client, server)
+
+
+@pytest.mark.parametrize("name", PANIC_PROGRAMS)
+def test_release_build_has_no_panic_hook(installed, tmp_path, name):
+    (tmp_path / name).write_text(PANIC_PROGRAMS[name])
+    assert 'unknown option "force_panic"' in installed(tmp_path / name).run().stdout
+
+
+def test_library_has_its_soname_and_exports_only_our_names(prefix, pkg_config, tool, symbols):
+    library = prefix / f"lib/libauth.so.{pkg_config('--modversion')[0]}"
+    assert (prefix / "lib/libauth.so").resolve() == library.resolve()
+    assert (prefix / "lib/libauth.so.0").resolve() == library.resolve()
+    assert "soname: [libauth.so.0]" in tool("readelf", "-d", library, env={**os.environ, "LC_ALL": "C"})
+    assert {name.split("_")[0] for name in symbols(library, "defined")} == {"libauth"}
+
+
+def test_nothing_points_at_the_clone_or_the_stage(prefix, tool):
+    texts = [tool("readelf", "-d", path) for path in prefix.rglob("*.so")]
+    texts += [path.read_text() for path in files_under(prefix) if path.suffix in (".pc", ".tcl")]
+    for text in texts:
+        assert f"{ROOT}/" not in text
+        assert str(prefix.parent / "stage") not in text
+
+
+def test_everyone_can_read_it_whatever_the_umask(prefix):
+    assert [path for path in prefix.rglob("*") if not path.stat().st_mode & 0o004] == []
