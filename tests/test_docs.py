@@ -43,7 +43,9 @@ def test_every_mark_has_its_block(page):
 
 @every_page
 def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", re.sub(r"(?s)```.*?```", "", page.read_text()))
+    targets = re.findall(
+        r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", re.sub(r"(?s)```.*?```", "", page.read_text())
+    )
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 

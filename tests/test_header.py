@@ -10,7 +10,9 @@ import libauth
 
 HEADER = (ROOT / "include/libauth.h").read_text()
 # Each comment that documents an item shrinks to an "@"; other comments go.
-OUTLINE = re.sub(r"/\*.*?\*/", lambda m: "@" * bool(re.match(r"/\*\*[\s*]*[^\s*/]", m[0])), HEADER, flags=re.S)
+OUTLINE = re.sub(
+    r"/\*.*?\*/", lambda m: "@" * bool(re.match(r"/\*\*[\s*]*[^\s*/]", m[0])), HEADER, flags=re.S
+)
 FUNCTIONS = set(re.findall(r"\b(libauth_\w+)\(", OUTLINE))
 EXTENSIONS = {
     "perl": BUILD / "perl/auto/Authen/Libauth/Libauth.so",

@@ -38,7 +38,9 @@ def prefix(request, tool, tmp_path_factory):
     prefix, stage = base / "my prefix", base / "stage"
     destdir = stage if request.param == "DESTDIR" else ""
     # Whoever runs the tests may have these set, and must not get an installation from them.
-    environment = {name: os.environ[name] for name in os.environ.keys() - {"MAKEFLAGS", "LIBDIR", "PERL_DIR"}}
+    environment = {
+        name: os.environ[name] for name in os.environ.keys() - {"MAKEFLAGS", "LIBDIR", "PERL_DIR"}
+    }
     tool("make", "install", f"PREFIX={prefix}", f"DESTDIR={destdir}", env=environment, umask=0o077)
     written = Path(f"{destdir}{prefix}")
     assert files_under(base) == files_under(written)
@@ -59,7 +61,9 @@ def installed(prefix, pkg_config, compile_c):
     def program(source):
         if source.suffix == ".c":
             return compile_c(source, *pkg_config("--cflags", "--libs"), f"-Wl,-rpath,{prefix}/lib")
-        return Program(source, {"PERL5LIB": f"{prefix}/lib/perl5", "TCLLIBPATH": f"{{{prefix}/lib}}"})
+        return Program(
+            source, {"PERL5LIB": f"{prefix}/lib/perl5", "TCLLIBPATH": f"{{{prefix}/lib}}"}
+        )
 
     return program
 
@@ -71,7 +75,9 @@ def assert_logins_work(client, server):
 
 @pytest.mark.parametrize("pattern", ["c/{}.c", "perl/{}.pl", "tcl/{}.tcl"])
 def test_examples_log_in_from_the_prefix(installed, pattern):
-    sources = (ROOT / "examples" / pattern.format(name) for name in ("login_client", "login_server"))
+    sources = (
+        ROOT / "examples" / pattern.format(name) for name in ("login_client", "login_server")
+    )
     assert_logins_work(*map(installed, sources))
 
 
@@ -93,7 +99,9 @@ def test_library_has_its_soname_and_exports_only_our_names(prefix, pkg_config, t
     library = prefix / f"lib/libauth.so.{pkg_config('--modversion')[0]}"
     assert (prefix / "lib/libauth.so").resolve() == library.resolve()
     assert (prefix / "lib/libauth.so.0").resolve() == library.resolve()
-    assert "soname: [libauth.so.0]" in tool("readelf", "-d", library, env={**os.environ, "LC_ALL": "C"})
+    assert "soname: [libauth.so.0]" in tool(
+        "readelf", "-d", library, env={**os.environ, "LC_ALL": "C"}
+    )
     assert {name.split("_")[0] for name in symbols(library, "defined")} == {"libauth"}
 
 
