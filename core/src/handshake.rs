@@ -4,7 +4,7 @@
 //! - `start` comes first, once.
 //! - Input is cut into lines here, so a scheme never sees how the bytes arrived.
 //! - The first outcome is final. What follows it is kept, unread, for the application.
-//! - An error ends the handshake, denied.
+//! - An error ends the handshake, denied, and nothing counts as following it.
 //! - While a user's record is wanted, only `supply_user` goes on.
 
 use std::{fmt, mem};
@@ -77,6 +77,8 @@ pub struct Handshake {
     input: Vec<u8>,
     /// How much of `input` is known to hold no line ending.
     searched: usize,
+    /// Whether an error ended it, perhaps in the middle of a line.
+    broken: bool,
 }
 
 impl Handshake {
@@ -87,6 +89,7 @@ impl Handshake {
             exchange: Exchange::default(),
             input: Vec::new(),
             searched: 0,
+            broken: false,
         }
     }
 
@@ -100,7 +103,9 @@ impl Handshake {
 
     /// Takes bytes from the peer, split in any way, and returns the bytes to send.
     pub fn feed(&mut self, data: &[u8]) -> Result<Vec<u8>> {
-        self.input.extend(data);
+        if !self.broken {
+            self.input.extend(data);
+        }
         if self.done() {
             return Ok(Vec::new());
         }
@@ -158,10 +163,13 @@ impl Handshake {
     pub fn close(&mut self) {
         let reason = match self.step {
             Step::NeedUser(_) => "the lookup of the user failed",
-            Step::New | Step::Continue => "the connection closed before the login ended",
+            // A client that hangs up after a refusal failed for that reason.
+            Step::New | Step::Continue => {
+                self.reason().unwrap_or("the connection closed before the login ended")
+            }
             _ => return,
         };
-        self.exchange.reason.get_or_insert_with(|| reason.into());
+        self.exchange.reason = Some(reason.into());
         self.step = Step::Denied;
     }
 
@@ -213,7 +221,7 @@ impl Handshake {
         lines.map(|line| line[..line.len() - 1].to_vec()).collect()
     }
 
-    /// The bytes that followed the login. Empty until it is done.
+    /// The bytes that followed the login. Empty until it is done, and after an error.
     pub fn unread(&self) -> &[u8] {
         if self.done() { &self.input } else { &[] }
     }
@@ -230,6 +238,7 @@ impl Handshake {
                     self.step = Step::Denied;
                     self.exchange.reason = Some(error.to_string());
                     self.input.clear();
+                    self.broken = true;
                 }
                 Err(error)
             }

@@ -46,7 +46,7 @@ impl PasswordFile {
                 continue;
             };
             let name = encoding::text(line[..colon].trim_ascii_end()).into_owned();
-            let personal = secret(&line[colon + 1..]);
+            let personal = secret(line[colon + 1..].trim_ascii_start());
             if !names.insert(name.clone()) {
                 let what = format!(
                     "{} is listed again and the first line wins; remove one",
@@ -65,6 +65,9 @@ impl PasswordFile {
                 "is this a secret or a comment? For a comment, put a space after the #"
             } else if number != place && line.contains(&b':') {
                 "is this a user, or the secret that belongs here? Move the comments below it"
+            } else if number != place && shared.1.is_empty() && !line.is_empty() {
+                // A blank line that only sets off a comment would make every player the GM.
+                "is this the shared secret or the GM's? Move the comments below both"
             } else {
                 continue;
             };

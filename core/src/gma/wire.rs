@@ -99,6 +99,8 @@ impl Form {
             return protocol.parse::<u32>().ok().map(|_| Greeting { challenge, rounds: None });
         }
         let object = json_object(rest)?;
+        // Else any object at all would pass for a server that wants no login.
+        object.get("Protocol")?.as_u64()?;
         let rounds = match object.get("Iterations") {
             None | Some(Value::Null) => None,
             // A count that does not fit is over the limit, which has its own error.

@@ -120,10 +120,10 @@ impl Role for Connection {
                 wire::send(exchange, &[BASIC, digest.name().as_bytes(), response.as_bytes()]);
                 Awaited::Outcome
             }
-            (Awaited::Types, [b"HELLO", name, ..]) => {
+            (Awaited::Types, [b"HELLO", name @ [_, ..], ..]) => {
                 return Ok(Step::Guest(encoding::text(name).into()));
             }
-            (Awaited::Outcome, [b"HELLO", name, ..]) => {
+            (Awaited::Outcome, [b"HELLO", name @ [_, ..], ..]) => {
                 return Ok(Step::Granted(encoding::text(name).into()));
             }
             (_, [b"FAIL", _, error, ..] | [b"BYE" | b"DIE", error, ..]) => {
