@@ -1,5 +1,6 @@
 LINTS += lint-rust
 TESTS += test-rust
+APT_TEST += tcl
 
 lint-rust:
 	cargo fmt --all --check

@@ -1,0 +1,230 @@
+//! GMA handshakes: both wire forms, and who gets in.
+
+use std::process::Command;
+
+use libauth_core::gma::{self, Client, Server};
+use libauth_core::{Error, ErrorKind, Handshake, SystemRandom, Users};
+
+use crate::conversation::{assert_denied, assert_error, connect, say};
+use crate::seeded::FixedRandom;
+
+/// A row of gma.tsv, whose challenge starts with the count 64.
+const SECRET: &str = "Ck5c73Dmn";
+pub const CHALLENGE: &str = "AECuVps7OhVhHZmVYpZ8qUoh8alJ+YmHM5bM+ZiBWB8=";
+pub const RESPONSE: &str = "Ehpv/+9fmC7S1+/383i81F6MTD66jghXfo2cq1aYXIw=";
+
+/// The greeting, the answer, the grant and the denial.
+pub fn lines(protocol: u32) -> [String; 4] {
+    let lines = if protocol < 400 {
+        [
+            "OK <v> <c>",
+            "AUTH <r> {Ada L} {my client}",
+            "GRANTED {Ada L}",
+            "DENIED {login incorrect}",
+        ]
+    } else {
+        [
+            "PROTOCOL <v>\nOK {\"Protocol\":<v>,\"Challenge\":\"<c>\",\"Iterations\":64}",
+            r#"AUTH {"Response":"<r>","User":"Ada L","Client":"my client"}"#,
+            r#"GRANTED {"User":"Ada L"}"#,
+            r#"DENIED {"Reason":"login incorrect"}"#,
+        ]
+    };
+    let version = protocol.to_string();
+    lines.map(|line| {
+        line.replace("<v>", &version).replace("<c>", CHALLENGE).replace("<r>", RESPONSE) + "\n"
+    })
+}
+
+/// A server that has sent `CHALLENGE`.
+pub fn server(protocol: u32) -> Handshake {
+    use base64::prelude::*;
+    let random = FixedRandom(BASE64_STANDARD.decode(CHALLENGE).unwrap());
+    let mut server =
+        Server::new().secret(SECRET).protocol(protocol).rounds(64).build(random).unwrap();
+    assert_eq!(server.start().unwrap(), lines(protocol)[0].as_bytes());
+    server
+}
+
+pub fn client() -> Handshake {
+    Client::new("Ada L", SECRET).software("my client").build().unwrap()
+}
+
+/// The name that both sides agree was granted, in both wire forms.
+#[track_caller]
+pub fn login(server: &Server, user: &str, secret: &str) -> Option<String> {
+    let [old, new] = [333, 423].map(|protocol| {
+        let mut server = server.clone().protocol(protocol).build(SystemRandom).unwrap();
+        let mut client = Client::new(user, secret).build().unwrap();
+        connect(&mut client, &mut server);
+        assert!(client.done() && server.done());
+        assert_eq!(client.user(), server.user());
+        assert_eq!(client.reason(), (!server.granted()).then_some("login incorrect"));
+        server.user().map(String::from)
+    });
+    assert_eq!(old, new);
+    new
+}
+
+#[test]
+fn both_sides_speak_both_wire_forms() {
+    for protocol in [333, 399, 400, 423] {
+        let [greeting, answer, granted, denied] = lines(protocol);
+        let mut admitting = server(protocol);
+        assert_eq!(say(&mut admitting, &answer), granted);
+        assert_eq!((admitting.user(), admitting.peer()), (Some("Ada L"), Some("my client")));
+        assert_eq!(say(&mut server(protocol), &answer.replace("Ehpv", "Ehpw")), denied);
+        for (outcome, user, reason) in
+            [(granted, Some("Ada L"), None), (denied, None, Some("login incorrect"))]
+        {
+            let mut client = client();
+            assert_eq!(say(&mut client, &greeting), answer);
+            say(&mut client, &outcome);
+            assert_eq!((client.done(), client.user(), client.reason()), (true, user, reason));
+        }
+    }
+}
+
+#[test]
+fn each_secret_admits_whom_the_rules_say() {
+    let users = Users::new().with("Bram", "own").with("Locked", "");
+    let server = Server::new().secret("players").gm_secret("dungeon").users(users);
+    for (user, secret, granted) in [
+        ("Ada", "players", Some("Ada")),
+        ("Łucja", "players", Some("Łucja")),
+        ("Ada", "wrong", None),
+        ("Ada", "dungeon", Some("GM")),
+        ("GM", "dungeon", Some("GM")),
+        ("GM", "players", None),
+        ("Bram", "own", Some("Bram")),
+        ("Bram", "players", None),
+        ("Bram", "dungeon", None),
+        ("Ada", "own", None),
+        ("Locked", "players", None),
+        ("SYS$PROBE", "players", None),
+        ("SYS$PROBE", "dungeon", None),
+        ("Ada\nGRANTED GM", "players", None),
+    ] {
+        assert_eq!(login(&server, user, secret).as_deref(), granted, "{user} with {secret}");
+    }
+}
+
+#[test]
+fn personal_or_shared_secret_never_makes_a_gm() {
+    assert_eq!(login(&Server::new().users(Users::new().with("GM", "own")), "GM", "own"), None);
+    let same = Server::new().secret("same").gm_secret("same");
+    assert_eq!(login(&same, "Ada", "same").as_deref(), Some("Ada"));
+}
+
+#[test]
+fn absent_secret_is_not_the_empty_secret() {
+    let response = crate::gma_hashing::naive_response(CHALLENGE, b"", 64);
+    let mut server = server(333);
+    say(&mut server, &format!("AUTH {response} Ada\n"));
+    assert_denied(&server);
+}
+
+#[test]
+fn answer_without_a_name_is_anonymous() {
+    for (protocol, answer) in [
+        (333, format!("AUTH {RESPONSE}\n")),
+        (333, format!("AUTH {RESPONSE} {{}} {{}}\r\n")),
+        (423, format!("AUTH {{\"Response\":\"{RESPONSE}\",\"Platform\":[1]}}\n")),
+    ] {
+        let mut server = server(protocol);
+        say(&mut server, &answer);
+        assert_eq!((server.user(), server.peer()), (Some("anonymous"), None));
+    }
+}
+
+#[test]
+fn unnamed_client_sends_the_local_login_name() {
+    let id = Command::new("id").arg("-un").output().unwrap();
+    let mut server = Server::new().secret("x").build(SystemRandom).unwrap();
+    connect(&mut Client::new("", "x").build().unwrap(), &mut server);
+    assert_eq!(server.peer(), Some("unnamed"));
+    // `id` fails for a user number that has no name, where any fallback is right.
+    let name = server.user().unwrap();
+    assert!(!id.status.success() || id.stdout.trim_ascii() == name.as_bytes(), "{name}");
+}
+
+#[test]
+fn lookup_supplies_a_personal_secret_or_none() {
+    for (record, secret, user) in
+        [(Some("own"), "own", Some("Ada")), (Some("own"), "all", None), (None, "all", Some("Ada"))]
+    {
+        let server = Server::new().secret("all").users(Users::new().with_lookup());
+        let mut server = server.build(SystemRandom).unwrap();
+        let answer = Client::new("Ada", secret).build().unwrap().feed(&server.start().unwrap());
+        let lookup = |name: &str| Ok::<_, Error>(record.filter(|_| name == "Ada").map(Into::into));
+        server.feed_with(&answer.unwrap(), lookup).unwrap();
+        assert_eq!((server.done(), server.user()), (true, user));
+    }
+}
+
+#[test]
+fn first_bad_answer_ends_the_login() {
+    for protocol in [333, 423] {
+        let [_, right, _, denied] = lines(protocol);
+        let other_form = &lines(333 + 423 - protocol)[1];
+        for bad in
+            ["AUTH\n", "AUTH {\n", "AUTH {}\n", "AUTH {\"Response\":1}\n", "SYNC\n", other_form]
+        {
+            let mut server = server(protocol);
+            assert_eq!(say(&mut server, &format!("{bad}{right}")), denied);
+            assert_denied(&server);
+            assert_eq!(server.unread(), right.as_bytes());
+        }
+    }
+}
+
+#[test]
+fn applications_lines_are_passed_on() {
+    let [greeting, answer, granted, _] = lines(333);
+    let mut client = client();
+    say(&mut client, &format!("// hello\nAC {{x\n{greeting}MARCO\n{granted}DSM\n"));
+    assert_eq!(client.take_lines(), [&b"// hello"[..], b"AC {x", b"MARCO"]);
+    assert_eq!((client.user(), client.unread()), (Some("Ada L"), &b"DSM\n"[..]));
+    let mut server = server(333);
+    say(&mut server, &format!("POLO\n{answer}"));
+    assert_eq!((server.take_lines(), server.granted()), (vec![b"POLO".to_vec()], true));
+}
+
+#[test]
+fn greeting_without_a_challenge_makes_a_guest() {
+    for greeting in
+        ["OK 333\n", "OK {\"Protocol\":423}\n", "OK {\"Protocol\":423,\"Challenge\":null}\n"]
+    {
+        let mut client = client();
+        assert_eq!(say(&mut client, greeting), "");
+        assert_eq!((client.granted(), client.guest(), client.user()), (true, Some("Ada L"), None));
+    }
+}
+
+#[test]
+fn client_obeys_iterations_unless_they_are_zero() {
+    for (sent, used) in [(0, 64), (900, 900)] {
+        let greeting = lines(423)[0].replace(":64}", &format!(":{sent},\"New\":true}}"));
+        let response = gma::response(CHALLENGE.as_bytes(), &SECRET.into(), Some(used)).unwrap();
+        assert!(say(&mut client(), &greeting).contains(&response));
+    }
+}
+
+#[test]
+fn client_refuses_malformed_and_misplaced_lines() {
+    let greeting = &lines(333)[0];
+    for text in [
+        "GRANTED GM\n",
+        "OK\n",
+        "OK {}\n",
+        "OK {\"Protocol\":\n",
+        "OK 333 AAAA\n",
+        "OK 333 *\n",
+        &greeting.repeat(2),
+        &format!("{greeting}GRANTED\n"),
+    ] {
+        let mut client = client();
+        assert_error(client.feed(text.as_bytes()), ErrorKind::Protocol, "the ");
+        assert_denied(&client);
+    }
+}
