@@ -33,7 +33,9 @@ pub mod limits;
 mod options;
 mod random;
 mod secret;
+pub mod store;
 mod textfile;
+mod time;
 mod users;
 
 pub use error::{Error, ErrorKind, Result};
@@ -41,6 +43,7 @@ pub use handshake::Handshake;
 pub use options::{OptionShape, Options};
 pub use random::{Random, SystemRandom};
 pub use secret::Secret;
+pub use time::Time;
 pub use users::Users;
 
 /// The version of libauth.

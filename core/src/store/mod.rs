@@ -1,0 +1,91 @@
+//! Expiring records with an atomic update: all the state that guards keep.
+//!
+//! A store may forget records, because it is full, was deleted, or came back from a crash with
+//! old data. It must then say so, in [`Slot`], or a replayed request would look like a new one.
+
+use crate::{Result, Time};
+
+/// A kind of record. Each has its own cap, so a flood of one kind pushes out no other.
+///
+/// The numbers are stored and never change.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Space {
+    /// Signing keys. They never expire, are never evicted, and outlive a generation.
+    Keys = 0,
+    /// Digest sessions.
+    Sessions = 1,
+    /// Counts of failed logins.
+    Failures = 2,
+    /// Recent successful Basic checks.
+    Checks = 3,
+    /// CGIscriptor's LOGIN tickets.
+    Logins = 4,
+    /// CGIscriptor's SESSION tickets.
+    Tickets = 5,
+}
+
+impl Space {
+    /// Every space, in the order of their numbers.
+    pub const ALL: [Self; 6] =
+        [Self::Keys, Self::Sessions, Self::Failures, Self::Checks, Self::Logins, Self::Tickets];
+
+    /// The most records that a store keeps here, unless its `max_records` says otherwise.
+    pub fn default_cap(self) -> usize {
+        match self {
+            Self::Keys => usize::MAX,
+            Self::Sessions | Self::Tickets | Self::Failures => 1_000_000,
+            Self::Logins => 100_000,
+            Self::Checks => 10_000,
+        }
+    }
+}
+
+/// Names a record within its space. It is the output of a hash.
+pub type Key = [u8; 16];
+
+/// What a store holds under a key, at one moment.
+#[derive(Clone, Copy)]
+pub struct Slot<'a> {
+    /// The record, unless it is absent or has expired.
+    pub record: Option<&'a [u8]>,
+    /// A random number. When writes may have been lost or undone, the store draws a new one and
+    /// drops all records but the keys.
+    pub generation: u64,
+    /// Of the records that were swept or evicted from this space in this generation, the latest
+    /// expiry. One that expires later is still there. Needed only where `record` is absent.
+    pub horizon: Time,
+}
+
+/// What to do with a record.
+pub enum Change {
+    /// Nothing.
+    Keep,
+    /// Write it. In a full space, a new record evicts the one that expires first.
+    Put {
+        /// Its bytes. The first is the version of their format.
+        record: Vec<u8>,
+        /// The first moment at which it is absent.
+        expires: Time,
+    },
+    /// Remove it.
+    Delete,
+}
+
+/// Where guards keep their state. Threads share it, and it stays correct across `fork`.
+pub trait Store: Send + Sync {
+    /// Shows `decide` the slot and carries out its answer, as one atomic step.
+    ///
+    /// A store may call `decide` again, after a guess or a lost race; the last call counts, and
+    /// its slot was the true one. After an error the change may or may not have been made.
+    fn update(
+        &self,
+        space: Space,
+        key: &Key,
+        now: Time,
+        decide: &mut dyn FnMut(Slot) -> Change,
+    ) -> Result<()>;
+
+    /// How many records the space holds, with those that have expired but are not yet swept.
+    fn count(&self, space: Space) -> Result<usize>;
+}
