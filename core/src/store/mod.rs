@@ -3,6 +3,13 @@
 //! A store may forget records, because it is full, was deleted, or came back from a crash with
 //! old data. It must then say so, in [`Slot`], or a replayed request would look like a new one.
 
+mod memory;
+mod per_process;
+mod shard;
+
+pub use memory::MemoryStore;
+pub use per_process::{PerProcess, note_fork};
+
 use crate::{Result, Time};
 
 /// A kind of record. Each has its own cap, so a flood of one kind pushes out no other.
@@ -38,6 +45,16 @@ impl Space {
             Self::Logins => 100_000,
             Self::Checks => 10_000,
         }
+    }
+
+    /// The cap in a store with this `max_records`.
+    pub fn cap(self, max_records: Option<usize>) -> usize {
+        max_records.filter(|_| self != Self::Keys).map_or(self.default_cap(), |cap| cap.max(1))
+    }
+
+    /// When a record expires here, if it was put with this expiry.
+    pub fn expiry(self, asked: Time) -> Time {
+        if self == Self::Keys { Time::NEVER } else { asked }
     }
 }
 
