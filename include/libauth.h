@@ -64,6 +64,14 @@ typedef struct libauth_handshake libauth_handshake;
 typedef struct libauth_list libauth_list;
 
 /**
+ * An htpasswd, htdigest, lighttpd or AxKit2 password file, or several that are searched in order.
+ *
+ * Every call sees the files as they are then. With a realm, a call concerns the user's lines
+ * for that realm and the user's htpasswd line; with an absent realm, the htpasswd line alone.
+ */
+typedef struct libauth_passwd_file libauth_passwd_file;
+
+/**
  * The result of a call. The numbers never change; later versions may add errors.
  */
 typedef int libauth_status;
@@ -432,6 +440,107 @@ void libauth_list_free(struct libauth_list *list);
  * The LIBAUTH_SHAPE_ of an option, for bindings to languages that cannot tell a list from a string.
  */
 int libauth_option_shape(struct libauth_str name);
+
+/**
+ * Checks a password against a stored hash: LIBAUTH_OK for a match, LIBAUTH_DENIED for none.
+ *
+ * Options: allow_plain.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_verify(struct libauth_str password,
+                                     struct libauth_str stored,
+                                     const struct libauth_option *options);
+
+/**
+ * Gives a new hash of a password, by default bcrypt at cost 12.
+ *
+ * Options: algorithm, cost.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_hash(struct libauth_str password,
+                                   const struct libauth_option *options,
+                                   struct libauth_buf *out);
+
+/**
+ * Gives the reason why a stored hash is weak. If it is not, `out` has a NULL `ptr`.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_weakness(struct libauth_str stored,
+                                       struct libauth_buf *out);
+
+/**
+ * Makes the object. It opens no file yet.
+ *
+ * Options: files (required), allow_plain, algorithm, cost, digest, htdigest.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_new(const struct libauth_option *options,
+                                       struct libauth_passwd_file **out);
+
+/**
+ * LIBAUTH_OK if the password is the user's. LIBAUTH_DENIED if it is wrong or the user unknown.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_verify(const struct libauth_passwd_file *file,
+                                          struct libauth_str user,
+                                          struct libauth_str password,
+                                          struct libauth_str realm);
+
+/**
+ * LIBAUTH_OK if the user has an entry, even a locked one, else LIBAUTH_DENIED.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_has(const struct libauth_passwd_file *file,
+                                       struct libauth_str user,
+                                       struct libauth_str realm);
+
+/**
+ * Sets a password, replacing the user's older ones. A new user goes to the first file,
+ * which is created if it is missing.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_set(const struct libauth_passwd_file *file,
+                                       struct libauth_str user,
+                                       struct libauth_str password,
+                                       struct libauth_str realm);
+
+/**
+ * libauth_passwd_file_set() for a new user alone: LIBAUTH_DENIED, and no change, if there is an entry.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_add(const struct libauth_passwd_file *file,
+                                       struct libauth_str user,
+                                       struct libauth_str password,
+                                       struct libauth_str realm);
+
+/**
+ * Removes the user's entries: LIBAUTH_OK if there were any, else LIBAUTH_DENIED.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_delete(const struct libauth_passwd_file *file,
+                                          struct libauth_str user,
+                                          struct libauth_str realm);
+
+/**
+ * Gives the users of a realm, or with an absent realm those of all realms.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_users(const struct libauth_passwd_file *file,
+                                         struct libauth_str realm,
+                                         struct libauth_list **out);
+
+/**
+ * Gives weak hashes, duplicates, broken lines, loose permissions and what Apache would read
+ * differently, each as "file:line: problem; remedy".
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_passwd_file_audit(const struct libauth_passwd_file *file,
+                                         struct libauth_list **out);
+
+/**
+ * Wipes what was read from the files and frees the object.
+ */
+void libauth_passwd_file_free(struct libauth_passwd_file *file);
 
 /**
  * The cause of this thread's last error, as one line of UTF-8 that holds no secret.

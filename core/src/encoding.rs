@@ -41,3 +41,17 @@ pub(crate) fn quoted(bytes: impl AsRef<[u8]>) -> String {
         None => format!("{text:?}"),
     }
 }
+
+pub(crate) const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
+
+/// The text as Latin-1, if that can hold it.
+fn latin1(text: &str) -> Option<Vec<u8>> {
+    text.chars().map(|c| u8::try_from(c).ok()).collect()
+}
+
+/// The bytes that may stand for a name: its UTF-8, then its Latin-1 if that reads back the same.
+pub(crate) fn spellings(name: &str) -> impl Iterator<Item = Cow<'_, [u8]>> {
+    let other = (!name.is_ascii()).then(|| latin1(name)).flatten();
+    let other = other.filter(|bytes| str::from_utf8(bytes).is_err());
+    std::iter::once(name.as_bytes().into()).chain(other.map(Cow::Owned))
+}

@@ -24,14 +24,18 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+mod crypt;
 mod encoding;
 mod error;
 pub mod gma;
+mod ha1;
 mod handshake;
 pub mod haver;
 pub mod limits;
 mod options;
+pub mod passwd;
 mod random;
+mod rewrite;
 mod secret;
 pub mod store;
 mod textfile;

@@ -1,5 +1,7 @@
 //! How large an input may be. Past a limit comes an error that names it; nothing is truncated.
 
+use std::fmt::Display;
+
 use crate::{ErrorKind, Result};
 
 /// Bytes in a protocol line or an authentication header.
@@ -10,16 +12,33 @@ pub const PASSED_LINE: usize = 1 << 20;
 pub const PASSED_LINES: usize = 16 << 20;
 /// Bytes in a user name.
 pub const USER: usize = 256;
+/// Bytes in a realm.
+pub const REALM: usize = 256;
 /// Bytes in a password.
 pub const PASSWORD: usize = 1 << 10;
 /// Rounds that a GMA server may demand.
 pub const GMA_ROUNDS: u32 = 1_000_000;
 /// Bytes in a password file.
 pub const FILE: usize = 256 << 20;
+/// The cost of a bcrypt hash.
+pub const BCRYPT_COST: u32 = 17;
+/// Rounds that a stored hash may demand.
+pub const HASH_ROUNDS: u32 = 10_000_000;
+/// Bytes of memory that a stored hash may demand.
+pub const HASH_MEMORY: u64 = 1 << 30;
+/// Those bytes times the passes over them.
+pub const HASH_MEMORY_PASSES: u64 = 16 << 30;
 
-pub(crate) fn check(what: &str, size: usize, limit: usize) -> Result<()> {
+pub(crate) fn check(what: impl Display, size: usize, limit: usize) -> Result<()> {
     if size > limit {
         return Err(ErrorKind::Limit.error(format!("{what} is over the limit of {limit} bytes")));
+    }
+    Ok(())
+}
+
+pub(crate) fn check_count(what: &str, count: u64, limit: u32) -> Result<()> {
+    if count > limit.into() {
+        return Err(ErrorKind::Limit.error(format!("{what} {count} is over the limit of {limit}")));
     }
     Ok(())
 }

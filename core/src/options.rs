@@ -22,7 +22,7 @@ impl OptionShape {
     /// The shape of an option. A name has the same shape wherever it is used.
     pub fn of(name: &str) -> Self {
         match name {
-            "digests" | "extensions" => Self::List,
+            "digests" | "extensions" | "files" => Self::List,
             "users" => Self::Table,
             _ => Self::Single,
         }

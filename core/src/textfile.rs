@@ -1,48 +1,202 @@
 //! Text files as people really save them: with a byte-order mark, as UTF-16, with any line ending.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
 use zeroize::Zeroizing;
 
-use crate::{Error, ErrorKind, Result, limits};
+use crate::{Error, Result, encoding, limits};
+
+const MARK: &[u8] = "\u{FEFF}".as_bytes();
 
 /// A file's text without its byte-order mark. UTF-16 becomes UTF-8; other bytes are untouched.
+#[derive(Default)]
 pub(crate) struct TextFile {
     pub(crate) text: Zeroizing<Vec<u8>>,
+    pub(crate) has_mark: bool,
+    pub(crate) utf16: Option<Utf16>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Utf16 {
+    Little,
+    Big,
 }
 
 impl TextFile {
     pub(crate) fn read(path: &Path) -> Result<Self> {
-        let failed = |cause| Error::file(path, cause);
-        let file = File::open(path).map_err(failed)?;
-        let size = file.metadata().map_err(failed)?.len().min(limits::FILE as u64);
-        let mut bytes = Zeroizing::new(Vec::with_capacity(size as usize + 1));
-        file.take(limits::FILE as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
-        limits::check(&path.display().to_string(), bytes.len(), limits::FILE)?;
-        let unit: fn([u8; 2]) -> u16 = match bytes[..] {
-            [0xFF, 0xFE, ..] | [1..=255, 0, ..] => u16::from_le_bytes,
-            [0xFE, 0xFF, ..] | [0, 1..=255, ..] => u16::from_be_bytes,
-            _ => return Ok(Self::without_mark(bytes)),
-        };
-        let (units, odd) = bytes.as_chunks();
-        match char::decode_utf16(units.iter().copied().map(unit)).collect::<Result<String, _>>() {
-            Ok(text) if odd.is_empty() => Ok(Self::without_mark(text.into_bytes().into())),
-            _ => Err(ErrorKind::File.error(format!("{}: broken UTF-16", path.display()))),
-        }
+        Self::read_from(&open(path)?, path, &[])
     }
 
-    fn without_mark(mut text: Zeroizing<Vec<u8>>) -> Self {
-        if text.starts_with("\u{FEFF}".as_bytes()) {
-            text.drain(..3);
-        }
-        Self { text }
+    /// Reads the rest of a file whose `start` has been read already.
+    pub(crate) fn read_from(file: &File, path: &Path, start: &[u8]) -> Result<Self> {
+        let size = size(file, path)?;
+        let mut bytes = Zeroizing::new(Vec::with_capacity(size + 1));
+        bytes.extend(start);
+        let mut rest = file.take(limits::FILE as u64 + 1);
+        rest.read_to_end(&mut bytes).map_err(|cause| Error::file(path, cause))?;
+        check_size(path, bytes.len())?;
+
+        let utf16 = Utf16::detect(&bytes);
+        let mut text = match utf16 {
+            Some(order) => order.decode(&bytes).ok_or_else(|| {
+                Error::file(
+                    path,
+                    "the file starts as UTF-16 but is not all UTF-16; save it as UTF-8",
+                )
+            })?,
+            None => bytes,
+        };
+        let has_mark = text.starts_with(MARK);
+        text.drain(..if has_mark { MARK.len() } else { 0 });
+        Ok(Self { text, has_mark, utf16 })
     }
 
     /// Each line with its number, without the spaces around it.
     pub(crate) fn lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
-        let end = if self.text.contains(&b'\n') { b'\n' } else { b'\r' };
-        (1..).zip(self.text.split(move |&byte| byte == end).map(<[u8]>::trim_ascii))
+        (1..).zip(self.raw_lines().map(trim))
+    }
+
+    /// Each line as it stands, with its ending.
+    pub(crate) fn raw_lines(&self) -> impl Iterator<Item = &[u8]> {
+        split(&self.text, if ends_lines_with_cr(&self.text) { b'\r' } else { b'\n' })
+    }
+
+    /// The ending for a new line: that of the first line.
+    pub(crate) fn line_ending(&self) -> &'static [u8] {
+        match self.raw_lines().next().unwrap_or_default() {
+            [.., b'\r', b'\n'] => b"\r\n",
+            [.., b'\r'] => b"\r",
+            _ => b"\n",
+        }
+    }
+
+    /// How to write `name` here: as Latin-1 if the file is, else as UTF-8.
+    pub(crate) fn spell<'a>(&self, name: &'a str) -> Cow<'a, [u8]> {
+        let is_latin1 = !name.is_ascii() && !self.has_mark && str::from_utf8(&self.text).is_err();
+        let latin1 = encoding::spellings(name).nth(1).filter(|_| is_latin1);
+        latin1.unwrap_or(name.as_bytes().into())
+    }
+
+    /// The bytes of a file that holds `lines` in the form of this one. A line that lacks an
+    /// ending gets one, and the last line has one unless this file's had none.
+    pub(crate) fn encode(&self, lines: &[&[u8]]) -> Zeroizing<Vec<u8>> {
+        let ending = self.line_ending();
+        let last_byte = &ending[ending.len() - 1..];
+        let room = lines.iter().map(|line| line.len() + ending.len()).sum::<usize>() + MARK.len();
+        let mut text = Zeroizing::new(Vec::with_capacity(room));
+        text.extend(if self.has_mark { MARK } else { b"" });
+        let ends_open = !self.text.is_empty() && !self.text.ends_with(last_byte);
+        for (number, line) in (1..).zip(lines) {
+            text.extend(*line);
+            if !(line.ends_with(last_byte) || ends_open && number == lines.len()) {
+                text.extend(if line.ends_with(b"\r") { last_byte } else { ending });
+            }
+        }
+        match self.utf16 {
+            Some(order) => order.encode(&text),
+            None => text,
+        }
+    }
+}
+
+/// Calls `visit` with each line's number, offset and trimmed text. An ordinary file goes
+/// through a small buffer, which for one look is several times faster than loading it.
+pub(crate) fn scan(
+    mut file: &File,
+    path: &Path,
+    mut visit: impl FnMut(usize, usize, &[u8]),
+) -> Result<()> {
+    const CHUNK: usize = 64 << 10;
+    let (mut number, mut offset) = (0, 0);
+    let mut emit = |line: &[u8]| {
+        number += 1;
+        visit(number, offset, trim(line));
+        offset += line.len();
+    };
+    let mut buffer = Zeroizing::new(Vec::with_capacity(2 * CHUNK));
+    let mut total = 0;
+    loop {
+        let kept = buffer.len();
+        let read = (&mut file).take(CHUNK as u64).read_to_end(&mut buffer);
+        let read = read.map_err(|cause| Error::file(path, cause))?;
+        if total == 0 && (Utf16::detect(&buffer).is_some() || !buffer.contains(&b'\n')) {
+            TextFile::read_from(file, path, &buffer)?.raw_lines().for_each(emit);
+            return Ok(());
+        }
+        total += read;
+        check_size(path, total)?;
+        let whole = match read {
+            0 => kept,
+            _ => memchr::memrchr(b'\n', &buffer[kept..]).map_or(0, |at| kept + at + 1),
+        };
+        split(&buffer[..whole], b'\n').for_each(&mut emit);
+        buffer.drain(..whole);
+        if read == 0 {
+            return Ok(());
+        }
+    }
+}
+
+pub(crate) fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|cause| Error::file(path, cause))
+}
+
+/// Files that were joined with `cat` have byte-order marks in the middle.
+#[inline]
+pub(crate) fn trim(line: &[u8]) -> &[u8] {
+    line.strip_prefix(MARK).unwrap_or(line).trim_ascii()
+}
+
+/// The size of a file that is within the limit.
+pub(crate) fn size(file: &File, path: &Path) -> Result<usize> {
+    let size = file.metadata().map_err(|cause| Error::file(path, cause))?.len();
+    let size = usize::try_from(size).unwrap_or(usize::MAX);
+    check_size(path, size).map(|()| size)
+}
+
+fn check_size(path: &Path, size: usize) -> Result<()> {
+    limits::check(path.display(), size, limits::FILE)
+}
+
+fn ends_lines_with_cr(text: &[u8]) -> bool {
+    !text.contains(&b'\n') && text.contains(&b'\r')
+}
+
+fn split(text: &[u8], end: u8) -> impl Iterator<Item = &[u8]> {
+    let mut start = 0;
+    let ends = memchr::memchr_iter(end, text).map(|at| at + 1).chain([text.len()]);
+    ends.map(move |end| &text[std::mem::replace(&mut start, end)..end])
+        .filter(|line| !line.is_empty())
+}
+
+impl Utf16 {
+    /// By the mark or, without one, by the zero halves of the first ASCII characters.
+    fn detect(bytes: &[u8]) -> Option<Self> {
+        match bytes {
+            [0xFF, 0xFE, ..] | [1..=255, 0, _, 0, ..] => Some(Self::Little),
+            [0xFE, 0xFF, ..] | [0, 1..=255, 0, _, ..] => Some(Self::Big),
+            _ => None,
+        }
+    }
+
+    fn decode(self, bytes: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
+        let (units, []) = bytes.as_chunks() else { return None };
+        let units = units.iter().map(|&unit| match self {
+            Self::Little => u16::from_le_bytes(unit),
+            Self::Big => u16::from_be_bytes(unit),
+        });
+        let text = char::decode_utf16(units).collect::<Result<String, _>>().ok()?;
+        Some(text.into_bytes().into())
+    }
+
+    fn encode(self, text: &[u8]) -> Zeroizing<Vec<u8>> {
+        let bytes = |unit: u16| match self {
+            Self::Little => unit.to_le_bytes(),
+            Self::Big => unit.to_be_bytes(),
+        };
+        Zeroizing::new(encoding::text(text).encode_utf16().flat_map(bytes).collect())
     }
 }

@@ -14,5 +14,6 @@ mod handshake;
 mod haver;
 mod list;
 mod options;
+mod passwd;
 mod status;
 mod text;

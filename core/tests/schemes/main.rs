@@ -9,5 +9,6 @@ mod handshake;
 mod haver;
 mod limits;
 mod options;
+mod passwd_hashes;
 mod seeded;
 mod vectors;

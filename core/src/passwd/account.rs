@@ -1,0 +1,92 @@
+//! What is known of one user in one realm, and the check of a password against it.
+
+use super::entry::Entry;
+use crate::crypt::{self, Kind};
+use crate::ha1::{DigestHash, Hex};
+use crate::secret::same;
+use crate::{Result, Secret, encoding, limits};
+
+/// How the check of a password ended. Tell a client no more than whether it matched.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The password is right.
+    Match,
+    /// The password is wrong.
+    WrongPassword,
+    /// There is no entry for the user and realm.
+    UnknownUser,
+    /// The entry matches no password. The text says where, why and what to do.
+    Unusable(String),
+}
+
+/// What a password is checked against.
+#[derive(Clone)]
+pub(crate) enum Stored {
+    Password(Secret),
+    Hash(Secret),
+    Ha1(Hex),
+    Unusable(String),
+}
+
+pub(crate) struct Account {
+    pub(crate) stored: Stored,
+    /// For Digest: at most one of each length.
+    pub(crate) ha1s: Vec<Hex>,
+}
+
+/// The result of looking for a user.
+pub(crate) struct Search {
+    pub(crate) account: Option<Account>,
+    /// Checked in place of an account that is absent or unusable, to take the same time.
+    pub(crate) decoy: Option<Stored>,
+}
+
+impl Stored {
+    /// An error says why the entry matches nothing.
+    pub(super) fn of(entry: &Entry, allow_plain: bool) -> Result<Self, &'static str> {
+        const LOCKED: &str = "is locked; set a password to unlock it";
+        let ha1 = entry.digest.map(|digest| Hex::parse(digest.ha1).ok_or(LOCKED)).transpose()?;
+        let Some(hash) = entry.basic_hash() else { return ha1.map(Self::Ha1).ok_or(LOCKED) };
+        match (Kind::of(hash), crypt::plain(hash)) {
+            (Kind::Locked, _) => Err(LOCKED),
+            (Kind::Unknown, _) => Err("has a hash of an unknown kind; set the password again"),
+            (_, Some(password)) if allow_plain => Ok(Self::Password(password.into())),
+            (_, Some(_)) => Err("has a plain-text password; set it again, or pass allow_plain"),
+            (_, None) => Ok(Self::Hash(hash.into())),
+        }
+    }
+
+    fn matches(&self, user: &str, realm: &str, password: &Secret) -> Result<bool> {
+        Ok(match self {
+            Self::Password(stored) => crypt::is_same_password(password, stored.expose()),
+            Self::Hash(hash) => crypt::verify(password, hash.expose())?,
+            Self::Ha1(ha1) => {
+                let mut matched = false;
+                for hash in DigestHash::ALL.into_iter().filter(|hash| hash.hex_len() == ha1.len()) {
+                    for user in encoding::spellings(user) {
+                        for realm in encoding::spellings(realm) {
+                            matched |= same(&*hash.ha1(&user, &realm, password), &**ha1);
+                        }
+                    }
+                }
+                matched
+            }
+            Self::Unusable(_) => false,
+        })
+    }
+}
+
+impl Search {
+    pub(crate) fn check(&self, user: &str, realm: &str, password: &Secret) -> Result<Outcome> {
+        limits::check_password(password)?;
+        let refusal = match self.account.as_ref().map(|account| &account.stored) {
+            None => Outcome::UnknownUser,
+            Some(Stored::Unusable(why)) => Outcome::Unusable(why.clone()),
+            Some(stored) if stored.matches(user, realm, password)? => return Ok(Outcome::Match),
+            Some(_) => return Ok(Outcome::WrongPassword),
+        };
+        std::hint::black_box(self.decoy.as_ref().map(|decoy| decoy.matches(user, realm, password)));
+        Ok(refusal)
+    }
+}
