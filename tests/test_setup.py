@@ -1,4 +1,4 @@
-"""The set-up scripts, on a pretend machine: stand-in commands and a root in a temporary directory."""
+"""The set-up scripts, on a pretend machine: stand-in commands and a temporary root directory."""
 
 import os
 import subprocess

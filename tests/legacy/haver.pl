@@ -4,6 +4,7 @@ use 5.014;
 use warnings;
 use Digest::SHA qw(sha1_base64);
 use IO::Socket::INET;
+use List::Util qw(none);
 
 my $HOST = 'chat.example.org';
 
@@ -22,7 +23,7 @@ sub expect {
     my $line = <$peer> // die "the peer hung up\n";
     $line =~ s/\r\n\z// or die "no CRLF after $line\n";
     my @fields = split /\t/, $line;
-    grep { $_ eq $fields[0] } @commands or die "unexpected $line\n";
+    die "unexpected $line\n" if none { $_ eq $fields[0] } @commands;
     return @fields;
 }
 
