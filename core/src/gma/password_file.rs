@@ -8,7 +8,9 @@ use std::path::Path;
 
 use crate::encoding::{self, quoted};
 use crate::textfile::TextFile;
-use crate::{ErrorKind, Result, Secret};
+use crate::{Error, ErrorKind, Result, Secret};
+
+const NO_SECRET: &str = "there is no secret, so nobody could log in; put the shared one on line 1";
 
 pub(super) struct PasswordFile {
     pub(super) shared: Secret,
@@ -19,7 +21,15 @@ pub(super) struct PasswordFile {
 
 /// The lines of a server's password file that are broken or ignored, each with its remedy.
 pub fn file_problems(path: &Path) -> Result<Vec<String>> {
-    Ok(PasswordFile::read(path)?.problems)
+    let mut file = PasswordFile::read(path)?;
+    if file.shared.is_empty() && file.gm.is_empty() && file.personal.is_empty() {
+        file.problems.push(no_secret(path).to_string());
+    }
+    Ok(file.problems)
+}
+
+pub(super) fn no_secret(path: &Path) -> Error {
+    Error::file(path, NO_SECRET)
 }
 
 impl PasswordFile {
@@ -34,6 +44,13 @@ impl PasswordFile {
             personal: Vec::new(),
             problems: Vec::new(),
         };
+
+        for (number, line) in text.lines().filter(|(_, line)| !is_plain_comment(line)) {
+            if is_in_another_code_page(line) {
+                let what = "neither UTF-8 nor Latin-1, so it is misread; save the file as UTF-8";
+                file.problems.push(at(number, what));
+            }
+        }
 
         let mut names = std::collections::HashSet::new();
         let mut has_stray_line = false;
@@ -80,6 +97,11 @@ impl PasswordFile {
 fn is_plain_comment(line: &[u8]) -> bool {
     let mut after_marks = line.iter().skip_while(|&&byte| byte == b'#');
     line.starts_with(b"#") && after_marks.next().is_none_or(u8::is_ascii_whitespace)
+}
+
+/// Where Latin-1 has only control characters, Windows code pages have letters and the euro sign.
+fn is_in_another_code_page(line: &[u8]) -> bool {
+    str::from_utf8(line).is_err() && line.iter().any(|byte| (0x80..=0x9F).contains(byte))
 }
 
 /// Clients send UTF-8, so a secret saved as Latin-1 is read as its UTF-8 form.

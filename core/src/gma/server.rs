@@ -8,7 +8,7 @@
 use std::path::PathBuf;
 
 use super::challenge::{Challenge, ISSUED_ROUNDS, Proof, check_rounds};
-use super::password_file::PasswordFile;
+use super::password_file::{PasswordFile, no_secret};
 use super::wire::{self, AUTH, DENIED, Form, GRANTED};
 use super::{ANONYMOUS, GM};
 use crate::builder::setters;
@@ -79,11 +79,15 @@ impl Server {
 
     /// A handshake for one connection.
     pub fn build(mut self, random: impl Random + 'static) -> Result<Handshake> {
-        if let Some(path) = self.file.take() {
-            self = self.fill_from(PasswordFile::read(&path)?);
-        } else if self.secret.is_empty() && self.gm_secret.is_empty() && self.users.is_empty() {
+        let path = self.file.take();
+        if let Some(path) = &path {
+            self = self.fill_from(PasswordFile::read(path)?);
+        }
+        if self.secret.is_empty() && self.gm_secret.is_empty() && self.users.is_empty() {
             let message = "nobody could log in; give secret, gm_secret, users, lookup or file";
-            return Err(ErrorKind::Option.error(message));
+            return Err(path
+                .as_deref()
+                .map_or_else(|| ErrorKind::Option.error(message), no_secret));
         }
         limits::check_password(&self.secret)?;
         limits::check_password(&self.gm_secret)?;

@@ -54,7 +54,6 @@ fn first_two_lines_are_known_by_position() {
         ("\n\nAda:own\n", "own", Some("Ada")),
         ("#1fan\na:b\n", "#1fan", Some("Ada")),
         ("#1fan\na:b\n", "a:b", Some("GM")),
-        ("", "players", None),
     ] {
         let (_file, server) = saved(text);
         assert_eq!(login(&server, "Ada", secret).as_deref(), granted, "{text:?}");
@@ -87,6 +86,25 @@ fn broken_lines_are_reported_without_their_secrets() {
     assert_eq!(login(&server, "Ada", "first").as_deref(), Some("Ada"));
     assert_eq!(login(&server, "Ada", "hunter2"), None);
     assert_eq!(login(&server, "Bram", "players"), None);
+}
+
+#[test]
+fn file_without_a_secret_is_an_error_unless_the_options_have_one() {
+    for text in ["", "\n\n", "# passwords\n"] {
+        let (file, server) = saved(text);
+        let complaint = format!("{}: there is no secret", file.path().display());
+        assert_error(server.clone().build(SystemRandom), ErrorKind::File, &complaint);
+        assert!(gma::file_problems(file.path()).unwrap()[0].starts_with(&complaint));
+        assert_eq!(login(&server.secret("given"), "Ada", "given").as_deref(), Some("Ada"));
+    }
+}
+
+#[test]
+fn line_in_a_windows_code_page_is_reported() {
+    let (file, _) = saved(b"cr\xE8me\n5\x80\n# it\x92s a comment\nAda:5\xE2\x82\xAC\n");
+    let problems = gma::file_problems(file.path()).unwrap();
+    assert_eq!(problems.len(), 1);
+    assert!(problems[0].contains(":2: neither UTF-8 nor Latin-1"), "{problems:?}");
 }
 
 #[test]
