@@ -1,7 +1,8 @@
-"""`make install` gives a release build that works from where it was put."""
+"""`make install` and `pip install .` give release builds that work from where they were put."""
 
 import os
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -115,3 +116,22 @@ def test_nothing_points_at_the_clone_or_the_stage(prefix, tool):
 
 def test_everyone_can_read_it_whatever_the_umask(prefix):
     assert [path for path in prefix.rglob("*") if not path.stat().st_mode & 0o004] == []
+
+
+def test_pip_installs_a_typed_abi3_release_build(tool, tmp_path):
+    site = tmp_path / "site"
+    # The pinned maturin beside this interpreter does the build, so pip downloads nothing.
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    pip = [sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-index"]
+    tool(*pip, "--target", site, ".", env={**os.environ, "PATH": path})
+    assert {"_native.abi3.so", "py.typed", "gma.pyi"} <= set(os.listdir(site / "libauth"))
+
+    def installed(source):
+        return Program(source, {"PYTHONPATH": str(site)})
+
+    examples = ROOT / "examples/python"
+    client, server = examples / "login_client.py", examples / "login_server.py"
+    assert_logins_work(installed(client), installed(server))
+    panic = tmp_path / "panic.py"
+    panic.write_text("from libauth import gma; gma.Client(force_panic=1)")
+    assert 'unknown option "force_panic"' in installed(panic).run().stderr
