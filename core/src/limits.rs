@@ -47,6 +47,10 @@ pub(crate) fn check_user(user: impl AsRef<[u8]>) -> Result<()> {
     check("the user name", user.as_ref().len(), USER)
 }
 
+pub(crate) fn check_realm(realm: impl AsRef<[u8]>) -> Result<()> {
+    check("the realm", realm.as_ref().len(), REALM)
+}
+
 pub(crate) fn check_password(password: &crate::Secret) -> Result<()> {
     check("the password", password.expose().len(), PASSWORD)
 }

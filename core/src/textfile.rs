@@ -146,8 +146,11 @@ pub(crate) fn open(path: &Path) -> Result<File> {
 
 /// Files that were joined with `cat` have byte-order marks in the middle.
 #[inline]
-pub(crate) fn trim(line: &[u8]) -> &[u8] {
-    line.strip_prefix(MARK).unwrap_or(line).trim_ascii()
+pub(crate) fn trim(mut line: &[u8]) -> &[u8] {
+    while let Some(rest) = line.strip_prefix(MARK) {
+        line = rest;
+    }
+    line.trim_ascii()
 }
 
 /// The size of a file that is within the limit.
@@ -197,6 +200,13 @@ impl Utf16 {
             Self::Little => unit.to_le_bytes(),
             Self::Big => unit.to_be_bytes(),
         };
-        Zeroizing::new(encoding::text(text).encode_utf16().flat_map(bytes).collect())
+        let mut encoded: Zeroizing<Vec<u8>> =
+            Zeroizing::new(Vec::with_capacity(2 * text.len() + 2));
+        encoded.extend(encoding::text(text).encode_utf16().flat_map(bytes));
+        // Without a mark, only a start in ASCII tells that it is UTF-16.
+        if !encoded.is_empty() && Self::detect(&encoded).is_none() {
+            encoded.splice(..0, bytes(0xFEFF));
+        }
+        encoded
     }
 }

@@ -21,7 +21,7 @@ pub(crate) enum Kind {
     Unknown,
 }
 
-pub(super) const PLAIN: &str = "{PLAIN}";
+pub(crate) const PLAIN: &str = "{PLAIN}";
 
 const MARKS: [(&str, Kind); 12] = [
     ("$2y$", Kind::Bcrypt),

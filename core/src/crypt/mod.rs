@@ -14,7 +14,7 @@ mod sha_crypt;
 mod yescrypt;
 
 pub use hasher::{Algorithm, Hasher};
-pub(crate) use kind::{Kind, plain};
+pub(crate) use kind::{Kind, PLAIN, plain};
 
 use crate::ha1::DigestHash;
 use crate::secret::same;
@@ -68,6 +68,11 @@ pub(crate) fn defect(stored: &[u8]) -> Option<String> {
         Some(hash) => hash.check_work().err().map(|error| error.to_string()),
         None => kind.is_hash().then(|| format!("the {} hash is malformed", kind.name())),
     }
+}
+
+/// Whether `stored` is marked as a hash of a known kind, but is none.
+pub(crate) fn is_malformed(stored: &[u8]) -> bool {
+    Kind::of(stored).is_hash() && parse(stored).is_none()
 }
 
 /// Hashing first hides the stored password's length. An empty one matches nothing.

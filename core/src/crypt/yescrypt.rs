@@ -51,11 +51,12 @@ impl Hash for Yescrypt {
         check_memory(Kind::Yescrypt, self.bytes(), passes)
     }
 
+    /// HMAC fills its key up with NULs, so in the scrypt mode `a\0` would pass for `a`.
     fn matches(&self, password: &[u8]) -> Result<bool> {
         let mut sum = Zeroizing::new([0; 32]);
         yescrypt::yescrypt(password, &self.salt, &self.params, &mut *sum)
             .map_err(|cause| failed(Kind::Yescrypt, cause))?;
-        Ok(same(sum, self.sum))
+        Ok(same(sum, self.sum) && !password.contains(&0))
     }
 
     fn weakness(&self) -> Option<String> {

@@ -53,6 +53,7 @@ impl Stored {
             (Kind::Unknown, _) => Err("has a hash of an unknown kind; set the password again"),
             (_, Some(password)) if allow_plain => Ok(Self::Password(password.into())),
             (_, Some(_)) => Err("has a plain-text password; set it again, or pass allow_plain"),
+            _ if crypt::is_malformed(hash) => Err("has a malformed hash; set the password again"),
             (_, None) => Ok(Self::Hash(hash.into())),
         }
     }
@@ -60,7 +61,9 @@ impl Stored {
     fn matches(&self, user: &str, realm: &str, password: &Secret) -> Result<bool> {
         Ok(match self {
             Self::Password(stored) => crypt::is_same_password(password, stored.expose()),
-            Self::Hash(hash) => crypt::verify(password, hash.expose())?,
+            Self::Hash(hash) => crypt::verify(password, hash.expose()).map_err(|error| {
+                error.kind().error(format!("the hash of {}: {error}", encoding::quoted(user)))
+            })?,
             Self::Ha1(ha1) => {
                 let mut matched = false;
                 for hash in DigestHash::ALL.into_iter().filter(|hash| hash.hex_len() == ha1.len()) {

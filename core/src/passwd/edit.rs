@@ -10,7 +10,7 @@ use crate::encoding::{self, has_control, quoted};
 use crate::ha1::{DigestHash, Hex};
 use crate::rewrite::{Edit, rewrite};
 use crate::textfile::{self, TextFile};
-use crate::{Error, ErrorKind, Random, Result, Secret, limits};
+use crate::{Error, ErrorKind, Random, Result, Secret, crypt, limits};
 
 /// What setting a password did.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -176,7 +176,7 @@ struct Key {
 impl Key {
     fn new(user: &[u8], realm: Option<&[u8]>, htdigest: bool) -> Result<Self> {
         limits::check_user(user)?;
-        limits::check("the realm", realm.unwrap_or_default().len(), limits::REALM)?;
+        limits::check_realm(realm.unwrap_or_default())?;
         let text = |bytes| encoding::text(bytes).into_owned();
         Ok(Self {
             user: text(user),
@@ -261,7 +261,16 @@ impl Credential {
         let comment = old.iter().find_map(|entry| entry.comment);
         let hash = self.hash.as_ref().map(|hash| hash.as_bytes()).or(comment.map(|_| &b""[..]));
         let (Some(realm), [md5, others @ ..]) = (&self.key.realm, &self.ha1s[..]) else {
-            return vec![line(&[Some(&user), hash, comment])];
+            // Plain text before a comment like `1001` would be read as a realm and a damaged HA1.
+            let bare = line(&[Some(&user), hash, comment]);
+            let marked =
+                Zeroizing::new([crypt::PLAIN.as_bytes(), hash.unwrap_or_default()].concat());
+            let is_misread = Entry::parse(&bare).is_err();
+            return vec![if is_misread {
+                line(&[Some(&user), Some(&marked), comment])
+            } else {
+                bare
+            }];
         };
         let realm = old
             .iter()

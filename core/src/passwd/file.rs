@@ -83,6 +83,7 @@ impl File {
     /// [`verify`](Self::verify), with the reason for a refusal.
     pub fn check(&self, user: &[u8], password: &Secret, realm: Option<&[u8]>) -> Result<Outcome> {
         limits::check_user(user)?;
+        limits::check_realm(realm.unwrap_or_default())?;
         let (user, realm) = (encoding::text(user), realm.map(encoding::text));
         self.search(&user, realm.as_deref())?.check(&user, &realm.unwrap_or_default(), password)
     }
@@ -90,6 +91,7 @@ impl File {
     /// Whether the user has an entry, even a locked one.
     pub fn has(&self, user: &[u8], realm: Option<&[u8]>) -> Result<bool> {
         limits::check_user(user)?;
+        limits::check_realm(realm.unwrap_or_default())?;
         let search = self.search(&encoding::text(user), realm.map(encoding::text).as_deref())?;
         Ok(search.account.is_some())
     }

@@ -14,7 +14,7 @@ use std::sync::{Arc, RwLock};
 use std::time::{Duration, SystemTime};
 
 use super::entry::{Entry, field};
-use crate::crypt::Kind;
+use crate::crypt::{self, Kind};
 use crate::ha1::DigestHash;
 use crate::textfile::{self, TextFile};
 use crate::{Error, Result, Secret, encoding};
@@ -55,8 +55,11 @@ impl Source {
         let mut found = Found::default();
         let mut decoy_is_final = false;
         textfile::scan(&file, &self.path, |number, offset, line| {
-            let is_named =
-                |name: &[u8]| line.get(name.len()) == Some(&b':') && line.starts_with(name);
+            let is_named = |name: &[u8]| {
+                line.get(name.len()) == Some(&b':')
+                    && line.starts_with(name)
+                    && field(line).0 == name
+            };
             if spellings.iter().any(|name| is_named(name)) {
                 found.lines.push((number, line.into()));
             }
@@ -86,10 +89,10 @@ impl Source {
 }
 
 /// A SHA-256 line mostly follows the line that a password is checked against, and a locked
-/// one costs nothing.
+/// or defective one costs nothing.
 fn is_decoy(line: &[u8]) -> bool {
     Entry::of(line).is_some_and(|entry| match entry.basic_hash() {
-        Some(hash) => Kind::of(hash).is_hash(),
+        Some(hash) => Kind::of(hash).is_hash() && crypt::defect(hash).is_none(),
         None => entry.digest.is_some_and(|digest| digest.ha1.len() == DigestHash::Md5.hex_len()),
     })
 }
