@@ -8,7 +8,7 @@ const PASSCODE: &str = "47n1ghpK/1gYvdSFHj5oh0MFuAU";
 const PASSWORD: &str = "i6eshHEG";
 
 /// Options from `name=value` words.
-fn options(words: &str) -> Options {
+pub fn options(words: &str) -> Options {
     let mut options = Options::new();
     for (name, value) in words.split_whitespace().map(|word| word.split_once('=').unwrap()) {
         options.push(name.as_bytes(), Some(value.into()));
