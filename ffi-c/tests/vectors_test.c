@@ -25,7 +25,13 @@ static void gma_row(const tsv_row *row) {
     else CHECK_ROW(status == LIBAUTH_OK && buf_equal(&out, FIELD("response")));
 }
 
+static void passwd_row(const tsv_row *row) {
+    libauth_status expected = equal(FIELD("matches"), S("yes")) ? LIBAUTH_OK : LIBAUTH_DENIED;
+    CHECK_ROW(libauth_passwd_verify(FIELD("password"), FIELD("stored"), NULL) == expected);
+}
+
 static void haver_vectors_match(void) { tsv_each("tests/vectors/haver.tsv", haver_row); }
 static void gma_vectors_match(void) { tsv_each("tests/vectors/gma.tsv", gma_row); }
+static void passwd_vectors_match(void) { tsv_each("tests/vectors/passwd.tsv", passwd_row); }
 
-const test TESTS[] = {TEST(haver_vectors_match), TEST(gma_vectors_match), {0}};
+const test TESTS[] = {TEST(haver_vectors_match), TEST(gma_vectors_match), TEST(passwd_vectors_match), {0}};
