@@ -5,6 +5,8 @@ use std::borrow::Cow;
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
 
+use crate::Secret;
+
 pub(crate) fn base64(bytes: impl AsRef<[u8]>) -> String {
     STANDARD.encode(bytes)
 }
@@ -24,8 +26,12 @@ pub(crate) fn from_base64(text: impl AsRef<[u8]>) -> Option<Vec<u8>> {
 pub(crate) fn text(bytes: &[u8]) -> Cow<'_, str> {
     match str::from_utf8(bytes) {
         Ok(text) => text.into(),
-        Err(_) => bytes.iter().copied().map(char::from).collect(),
+        Err(_) => from_latin1(bytes).into(),
     }
+}
+
+pub(crate) fn from_latin1(bytes: &[u8]) -> String {
+    bytes.iter().copied().map(char::from).collect()
 }
 
 pub(crate) fn has_control(text: &str) -> bool {
@@ -44,6 +50,33 @@ pub(crate) fn quoted(bytes: impl AsRef<[u8]>) -> String {
 
 pub(crate) const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 
+/// In lower case.
+pub(crate) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().flat_map(|&byte| hex_pair(byte)).map(char::from).collect()
+}
+
+/// Fills `digits`, two for each byte, as far as both go.
+pub(crate) fn write_hex(bytes: &[u8], digits: &mut [u8]) {
+    for (pair, &byte) in digits.as_chunks_mut().0.iter_mut().zip(bytes) {
+        *pair = hex_pair(byte);
+    }
+}
+
+fn hex_pair(byte: u8) -> [u8; 2] {
+    [byte >> 4, byte & 15].map(|half| HEX_DIGITS[usize::from(half)])
+}
+
+/// In either case.
+pub(crate) fn from_hex(digits: &[u8]) -> Option<Vec<u8>> {
+    let (pairs, []) = digits.as_chunks() else { return None };
+    pairs.iter().map(hex_byte).collect()
+}
+
+pub(crate) fn hex_byte(pair: &[u8; 2]) -> Option<u8> {
+    let [high, low] = pair.map(|digit| char::from(digit).to_digit(16));
+    Some((high? << 4 | low?) as u8)
+}
+
 /// The text as Latin-1, if that can hold it.
 fn latin1(text: &str) -> Option<Vec<u8>> {
     text.chars().map(|c| u8::try_from(c).ok()).collect()
@@ -54,4 +87,13 @@ pub(crate) fn spellings(name: &str) -> impl Iterator<Item = Cow<'_, [u8]>> {
     let other = (!name.is_ascii()).then(|| latin1(name)).flatten();
     let other = other.filter(|bytes| str::from_utf8(bytes).is_err());
     std::iter::once(name.as_bytes().into()).chain(other.map(Cow::Owned))
+}
+
+/// The same for a password, in whichever of the two it is given.
+pub(crate) fn secret_spellings(password: &Secret) -> Vec<Secret> {
+    if password.expose().is_ascii() {
+        return vec![password.clone()];
+    }
+    let text = zeroize::Zeroizing::new(text(password.expose()).into_owned());
+    spellings(&text).map(|bytes| bytes.into_owned().into()).collect()
 }

@@ -4,8 +4,7 @@ use md5::Md5;
 use sha2::{Digest, Sha256, Sha512_256};
 use zeroize::Zeroize;
 
-use crate::encoding::HEX_DIGITS;
-use crate::{Secret, options};
+use crate::{Secret, encoding, options};
 
 /// A hash of HTTP Digest, ordered from weakest to strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,9 +80,7 @@ impl options::Value for DigestHash {
 impl Hex {
     fn encode(bytes: &[u8]) -> Self {
         let mut hex = Self { digits: [0; 64], len: 2 * bytes.len() };
-        for (pair, byte) in hex.digits.as_chunks_mut().0.iter_mut().zip(bytes) {
-            *pair = [byte >> 4, byte & 15].map(|half| HEX_DIGITS[usize::from(half)]);
-        }
+        encoding::write_hex(bytes, &mut hex.digits);
         hex
     }
 

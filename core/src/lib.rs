@@ -24,6 +24,7 @@
 #![forbid(unsafe_code)]
 
 mod builder;
+mod cached;
 mod crypt;
 mod encoding;
 mod error;
@@ -31,6 +32,7 @@ pub mod gma;
 mod ha1;
 mod handshake;
 pub mod haver;
+pub mod http;
 pub mod limits;
 mod options;
 pub mod passwd;
@@ -41,6 +43,7 @@ pub mod store;
 mod textfile;
 mod time;
 mod users;
+mod web;
 
 pub use error::{Error, ErrorKind, Result};
 pub use handshake::Handshake;
@@ -49,6 +52,8 @@ pub use random::{Random, SystemRandom};
 pub use secret::Secret;
 pub use time::Time;
 pub use users::Users;
+pub use web::throttle::Throttle;
+pub use web::{Answer, Callback, Guard, Question, Reason, Request, Verdict};
 
 /// The version of libauth.
 pub const VERSION: &str = env!("CARGO_PKG_VERSION");

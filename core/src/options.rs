@@ -22,7 +22,8 @@ impl OptionShape {
     /// The shape of an option. A name has the same shape wherever it is used.
     pub fn of(name: &str) -> Self {
         match name {
-            "digests" | "extensions" | "files" => Self::List,
+            "algorithms" | "areas" | "digests" | "extensions" | "files" | "origins" | "qop"
+            | "secure_hash_keys" | "domain" => Self::List,
             "users" => Self::Table,
             _ => Self::Single,
         }
@@ -44,6 +45,10 @@ impl Options {
     /// Adds a value. `None` keeps the default, and the name is still checked.
     pub fn push(&mut self, name: &[u8], value: Option<Secret>) {
         self.entries.push((encoding::text(name).into_owned(), value));
+    }
+
+    pub(crate) fn first(&self, name: &str) -> Option<&Secret> {
+        self.entries.iter().find_map(|(given, value)| value.as_ref().filter(|_| given == name))
     }
 
     /// Runs `read`, then refuses every name that it did not ask for.
@@ -74,6 +79,16 @@ impl<'a> Reader<'a> {
         entries
             .filter_map(|(given, value)| value.as_ref().filter(|_| given == name))
             .map(|value| T::parse(value.expose()).map_err(|wanted| must_be(name, wanted)))
+            .collect()
+    }
+
+    /// A list of keywords, which may also be given in one value with commas or spaces.
+    pub(crate) fn words<T: Value>(&mut self, name: &'static str) -> Result<Vec<T>> {
+        let values = self.list::<String>(name)?;
+        let words =
+            values.iter().flat_map(|value| value.split([',', ' '])).filter(|word| !word.is_empty());
+        words
+            .map(|word| T::parse(word.as_bytes()).map_err(|wanted| must_be(name, wanted)))
             .collect()
     }
 

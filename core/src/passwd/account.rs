@@ -1,5 +1,7 @@
 //! What is known of one user in one realm, and the check of a password against it.
 
+use std::borrow::Cow;
+
 use super::entry::Entry;
 use crate::crypt::{self, Kind};
 use crate::ha1::{DigestHash, Hex};
@@ -81,6 +83,17 @@ impl Stored {
 }
 
 impl Search {
+    /// [`check`](Self::check) for a password from a client, which may have sent it as Latin-1.
+    pub(crate) fn check_sent(&self, user: &str, realm: &str, password: &Secret) -> Result<Outcome> {
+        let outcome = self.check(user, realm, password)?;
+        match encoding::text(password.expose()) {
+            Cow::Owned(text) if outcome != Outcome::Match && text.len() <= limits::PASSWORD => {
+                self.check(user, realm, &text.into())
+            }
+            _ => Ok(outcome),
+        }
+    }
+
     pub(crate) fn check(&self, user: &str, realm: &str, password: &Secret) -> Result<Outcome> {
         limits::check_password(password)?;
         let refusal = match self.account.as_ref().map(|account| &account.stored) {

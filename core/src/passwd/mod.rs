@@ -13,7 +13,9 @@
 //! ```
 
 mod account;
+mod accounts;
 mod audit;
+mod census;
 mod edit;
 mod entry;
 mod file;
@@ -22,7 +24,10 @@ mod source;
 pub use crate::crypt::{Algorithm, Hasher, verify, verify_allowing_plain, weakness};
 pub use crate::ha1::DigestHash;
 pub use account::Outcome;
+pub(crate) use account::{Account, Search, Stored};
+pub(crate) use accounts::Accounts;
 pub use audit::{Category, Finding};
+pub(crate) use census::Census;
 pub use edit::Change;
 pub use file::File;
 

@@ -97,7 +97,7 @@ fn is_decoy(line: &[u8]) -> bool {
     })
 }
 
-fn decoy_offset(name: &str, size: usize) -> usize {
+pub(super) fn decoy_offset(name: &str, size: usize) -> usize {
     BuildHasherDefault::<DefaultHasher>::new().hash_one(name) as usize % size.max(1)
 }
 

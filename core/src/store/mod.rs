@@ -10,7 +10,11 @@ mod shard;
 pub use memory::MemoryStore;
 pub use per_process::{PerProcess, note_fork};
 
-use crate::{Result, Time};
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use crate::{Error, ErrorKind, Result, Time};
 
 /// A kind of record. Each has its own cap, so a flood of one kind pushes out no other.
 ///
@@ -105,4 +109,41 @@ pub trait Store: Send + Sync {
 
     /// How many records the space holds, with those that have expired but are not yet swept.
     fn count(&self, space: Space) -> Result<usize>;
+}
+
+/// Opens the store that a URL names, or the default one. The crate `libauth-store` has such a function.
+pub type Open = fn(Option<&[u8]>) -> Result<Arc<dyn Store>>;
+
+/// [`Store::update`] with a result. An error of `decide` changes nothing.
+pub(crate) fn transact<T>(
+    store: &dyn Store,
+    space: Space,
+    key: &Key,
+    now: Time,
+    mut decide: impl FnMut(Slot) -> Result<(Change, T)>,
+) -> Result<T> {
+    let mut result = None;
+    store.update(space, key, now, &mut |slot| {
+        let (change, value) = match decide(slot) {
+            Ok((change, value)) => (change, Ok(value)),
+            Err(error) => (Change::Keep, Err(error)),
+        };
+        result = Some(value);
+        change
+    })?;
+    result.unwrap_or_else(|| Err(ErrorKind::Store.error("the store did not show the record")))
+}
+
+/// A key for a list of names.
+pub(crate) fn key(parts: &[&[u8]]) -> Key {
+    let add = |hash: Sha256, part: &&[u8]| {
+        hash.chain_update((part.len() as u64).to_be_bytes()).chain_update(part)
+    };
+    parts.iter().fold(Sha256::new(), add).finalize().as_slice().as_chunks().0[0]
+}
+
+pub(crate) fn unreadable(what: &str) -> Error {
+    ErrorKind::Store.error(format!(
+        "the store holds a {what} that is damaged or from a later version of libauth"
+    ))
 }

@@ -1,0 +1,117 @@
+//! Where a guard finds its users: a table, then files, then the host program's lookup.
+
+use std::sync::Arc;
+
+use super::account::{Account, Search, Stored};
+use super::census::Census;
+use super::file::File;
+use super::source::{Stamp, decoy_offset};
+use crate::cached::Cached;
+use crate::crypt::{self, Kind};
+use crate::encoding::quoted;
+use crate::ha1::{DigestHash, Hex};
+use crate::options::must_be;
+use crate::users::Found;
+use crate::{Answer, Result, Secret, Users};
+
+pub(crate) struct Accounts {
+    pub(crate) users: Users,
+    pub(crate) file: Option<File>,
+    /// The table's hashes, which an unknown user's password is checked against.
+    decoys: Vec<Secret>,
+    /// The same for a lookup: the last hash that it gave.
+    seen: Cached<Secret>,
+    census: Cached<(Vec<Stamp>, Arc<Census>)>,
+}
+
+impl Accounts {
+    pub(crate) fn new(users: Users, file: Option<File>) -> Result<Self> {
+        if users.is_empty() && file.is_none() {
+            return Err(must_be("files", "given, or \"users\" or \"lookup\""));
+        }
+        let mut hashed: Vec<_> = users.entries().filter(|(_, record)| is_hash(record)).collect();
+        // Every process must pick the same decoy for a name.
+        hashed.sort_by_key(|(name, _)| *name);
+        let decoys = hashed.into_iter().map(|(_, record)| record.clone()).collect();
+        Ok(Self { users, file, decoys, seen: Cached::default(), census: Cached::default() })
+    }
+
+    /// `None` means that the host has to be asked. `read` makes an account of a record.
+    pub(crate) fn search(
+        &self,
+        user: &str,
+        realm: Option<&str>,
+        answer: &Answer,
+        read: fn(&str, &Secret) -> Account,
+    ) -> Result<Option<Search>> {
+        let mut search = match &self.file {
+            Some(file) => file.search(user, realm)?,
+            None => Search { account: None, decoy: None },
+        };
+        match (self.users.find(user), answer) {
+            (Found::Record(Some(record)), _) => search.account = Some(read(user, &record)),
+            (Found::AskHost, _) if search.account.is_some() => {}
+            (Found::AskHost, Answer::NotAsked) => return Ok(None),
+            (Found::AskHost, Answer::Given(Some(record))) => {
+                if is_hash(record) {
+                    self.seen.put(record.clone());
+                }
+                search.account = Some(read(user, record));
+            }
+            (Found::AskHost, Answer::Given(None)) | (Found::Record(None), _) => {}
+        }
+        if search.decoy.is_none() {
+            let in_table = self.decoys.get(decoy_offset(user, self.decoys.len())).cloned();
+            search.decoy = in_table.or_else(|| self.seen.get()).map(Stored::Hash);
+        }
+        Ok(Some(search))
+    }
+
+    /// What the table and the files hold for Digest. The arguments must be the same on every call.
+    pub(crate) fn census(&self, realm: &[u8], userhashes: &[DigestHash]) -> Result<Arc<Census>> {
+        let sources = self.file.iter().flat_map(|file| &file.sources);
+        let indexes = sources.map(|source| source.index()).collect::<Result<Vec<_>>>()?;
+        let stamps: Option<Vec<_>> = indexes.iter().map(|index| index.stamp).collect();
+        if let Some((_, census)) = self.census.get().filter(|(old, _)| Some(old) == stamps.as_ref())
+        {
+            return Ok(census);
+        }
+        let census = Arc::new(Census::take(self, &indexes, realm, userhashes));
+        if let Some(stamps) = stamps {
+            self.census.put((stamps, census.clone()));
+        }
+        Ok(census)
+    }
+}
+
+impl Account {
+    /// A record of a table or a lookup: HA1s with colons between them, a hash, or a password.
+    /// What looks like a stored form is one, lest it be accepted as the password.
+    pub(crate) fn of_record(user: &str, record: &Secret) -> Self {
+        let ha1s: Option<Vec<_>> =
+            record.expose().split(|&byte| byte == b':').map(Hex::parse).collect();
+        match ha1s {
+            Some(ha1s) => Self { stored: Stored::Ha1(ha1s[0].clone()), ha1s },
+            None => Self::of_hash_or_password(user, record),
+        }
+    }
+
+    pub(crate) fn of_hash_or_password(user: &str, record: &Secret) -> Self {
+        let unusable = |why| Stored::Unusable(format!("the record of {} {why}", quoted(user)));
+        let stored = match (Kind::of(record.expose()), crypt::plain(record.expose())) {
+            (Kind::Locked, _) | (_, Some([])) => unusable(
+                "is empty or locked; before a password that starts with ! or *, put {PLAIN}",
+            ),
+            (Kind::Unknown, _) => {
+                unusable("is a hash of an unknown kind; before a password, put {PLAIN}")
+            }
+            (_, Some(password)) => Stored::Password(password.into()),
+            (_, None) => Stored::Hash(record.clone()),
+        };
+        Self { stored, ha1s: Vec::new() }
+    }
+}
+
+fn is_hash(record: &Secret) -> bool {
+    Kind::of(record.expose()).is_hash()
+}

@@ -1,0 +1,121 @@
+//! An HTTP request, as far as a guard needs it.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::cgi;
+use super::url::Target;
+use crate::{Result, Secret, encoding};
+
+/// An HTTP request. Headers and body are wiped on drop and hidden from `Debug`.
+#[derive(Clone)]
+pub struct Request {
+    pub(crate) method: Vec<u8>,
+    pub(crate) target: Vec<u8>,
+    pub(crate) address: Option<String>,
+    pub(crate) https: bool,
+    headers: Vec<(Vec<u8>, Secret)>,
+    pub(super) body: Body,
+}
+
+#[derive(Clone)]
+pub(super) enum Body {
+    Given(Secret),
+    /// Read when a guard first needs it.
+    StandardInput(OnceLock<Result<Secret>>),
+}
+
+impl Request {
+    /// A request without headers. The target is as the client sent it, such as `/a%20b?c=d`.
+    pub fn new(method: impl AsRef<[u8]>, target: impl AsRef<[u8]>) -> Self {
+        Self {
+            method: method.as_ref().into(),
+            target: target.as_ref().into(),
+            address: None,
+            https: false,
+            headers: Vec::new(),
+            body: Body::Given(Secret::default()),
+        }
+    }
+
+    /// Adds a header. Its name may be in any letter case.
+    pub fn add_header(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> &mut Self {
+        self.headers.push((name.as_ref().into(), value.as_ref().trim_ascii().into()));
+        self
+    }
+
+    /// Sets the body; see [`Guard::body_wanted`](super::Guard::body_wanted).
+    pub fn set_body(&mut self, body: impl Into<Secret>) -> &mut Self {
+        self.body = Body::Given(body.into());
+        self
+    }
+
+    /// Sets the client's IP address, without a port.
+    pub fn set_address(&mut self, address: impl AsRef<[u8]>) -> &mut Self {
+        self.address =
+            Some(encoding::text(address.as_ref()).into()).filter(|text: &String| !text.is_empty());
+        self
+    }
+
+    /// Says whether the client came over HTTPS, which makes cookies `Secure`.
+    pub fn set_https(&mut self, https: bool) -> &mut Self {
+        self.https = https;
+        self
+    }
+
+    pub(crate) fn headers(&self, name: &'static str) -> impl Iterator<Item = &[u8]> {
+        let named =
+            self.headers.iter().filter(|(given, _)| given.eq_ignore_ascii_case(name.as_bytes()));
+        named.map(|(_, value)| value.expose())
+    }
+
+    pub(crate) fn header(&self, name: &'static str) -> Option<&[u8]> {
+        self.headers(name).next()
+    }
+
+    pub(crate) fn parsed_target(&self) -> Target<'_> {
+        Target::parse(&self.target)
+    }
+
+    /// The host and port that the client asked for.
+    pub(crate) fn authority(&self) -> Option<&[u8]> {
+        self.parsed_target().authority.or_else(|| self.header("Host"))
+    }
+
+    /// How much to read of a body that is of use only up to `limit`.
+    pub(crate) fn wanted(&self, limit: usize) -> usize {
+        match self.declared_length() {
+            Some(length) if length > limit => 0,
+            Some(length) => length,
+            None => limit.saturating_add(1),
+        }
+    }
+
+    /// The whole body, or `None` if it is over `limit` or not all there.
+    pub(crate) fn body(&self, limit: usize) -> Result<Option<&[u8]>> {
+        let body = match (&self.body, self.declared_length()) {
+            (Body::Given(body), _) => body,
+            (Body::StandardInput(read), Some(length)) if length <= limit => {
+                read.get_or_init(|| cgi::peek_input(length)).as_ref().map_err(Clone::clone)?
+            }
+            (Body::StandardInput(_), _) => return Ok(None),
+        };
+        let is_whole =
+            |body: &&[u8]| self.declared_length().is_none_or(|length| length == body.len());
+        Ok(Some(body.expose()).filter(|body| body.len() <= limit).filter(is_whole))
+    }
+
+    /// A length that is no number counts as too large.
+    fn declared_length(&self) -> Option<usize> {
+        self.header("Content-Length")
+            .map(|length| encoding::text(length).parse().unwrap_or(usize::MAX))
+    }
+}
+
+impl fmt::Debug for Request {
+    /// A query can hold a password too.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let path = self.parsed_target().path;
+        write!(f, "Request({} {})", encoding::quoted(&self.method), encoding::quoted(path))
+    }
+}

@@ -1,0 +1,280 @@
+//! A guard's decision, and the reply that goes with it.
+
+use std::any::Any;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::{Secret, encoding};
+
+/// Why a request was not let through. It is for the server's log; the client never sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the manual explains each phrase")]
+pub enum Reason {
+    NoCredentials,
+    Malformed,
+    WrongResource,
+    NotOffered,
+    UnknownUser,
+    WrongPassword,
+    NoCredentialForAlgorithm,
+    UnusableAccount,
+    Replay,
+    Stale,
+    Expired,
+    LoggedOut,
+    Relogin,
+    Throttled,
+    WrongAddress,
+    PathNotAllowed,
+    OtherSite,
+    NoCookies,
+    OwnPage,
+    NeedsHost,
+}
+
+impl Reason {
+    /// A fixed phrase, such as `wrong password`.
+    pub fn phrase(self) -> &'static str {
+        match self {
+            Self::NoCredentials => "no credentials",
+            Self::Malformed => "malformed request",
+            Self::WrongResource => "uri names another resource",
+            Self::NotOffered => "not offered",
+            Self::UnknownUser => "unknown user",
+            Self::WrongPassword => "wrong password",
+            Self::NoCredentialForAlgorithm => "no credential for this algorithm",
+            Self::UnusableAccount => "unusable account",
+            Self::Replay => "replay",
+            Self::Stale => "stale",
+            Self::Expired => "expired",
+            Self::LoggedOut => "logged out",
+            Self::Relogin => "relogin",
+            Self::Throttled => "throttled",
+            Self::WrongAddress => "wrong address",
+            Self::PathNotAllowed => "path not allowed",
+            Self::OtherSite => "sent by another site",
+            Self::NoCookies => "no cookies",
+            Self::OwnPage => "answered by the guard",
+            Self::NeedsHost => "needs the host's answer",
+        }
+    }
+}
+
+/// Which of the host program's functions a guard asks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Callback {
+    /// Gives a user's record, or none.
+    Lookup,
+    /// Gives `1` to let the user in. Anything else refuses.
+    Check,
+}
+
+impl Callback {
+    /// The name of its option.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Lookup => "lookup",
+            Self::Check => "check",
+        }
+    }
+}
+
+/// A call that the host program has to make before the guard can decide.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Question {
+    /// The function to call.
+    pub callback: Callback,
+    /// Its arguments, which come from the client. The first is the user name.
+    pub arguments: Vec<Secret>,
+}
+
+/// If granted, run the application and add [`headers`](Self::headers) to its reply.
+/// If not, send [`status`](Self::status), the headers and [`body`](Self::body) in its place.
+#[derive(Clone)]
+#[must_use]
+pub struct Verdict {
+    reason: Option<Reason>,
+    detail: Option<String>,
+    user: Option<String>,
+    pub(super) auth_type: &'static str,
+    pub(crate) session_id: Option<String>,
+    pub(crate) login: bool,
+    pub(crate) reauthenticated: Option<bool>,
+    status: u16,
+    headers: Vec<(&'static str, Vec<u8>)>,
+    body: Vec<u8>,
+    pub(crate) values: Vec<(&'static str, String)>,
+    question: Option<Question>,
+    /// What the guard that made this needs when it is handed back.
+    pub(crate) receipt: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Verdict {
+    pub(crate) fn guest() -> Self {
+        Self {
+            reason: None,
+            detail: None,
+            user: None,
+            auth_type: "",
+            session_id: None,
+            login: false,
+            reauthenticated: None,
+            status: 200,
+            headers: Vec::new(),
+            body: Vec::new(),
+            values: Vec::new(),
+            question: None,
+            receipt: None,
+        }
+    }
+
+    pub(crate) fn grant(auth_type: &'static str, user: impl Into<String>) -> Self {
+        Self { user: Some(user.into()), auth_type, ..Self::guest() }
+    }
+
+    /// A refusal whose body says no more than its status.
+    pub(crate) fn deny(status: u16, reason: Reason) -> Self {
+        let body = format!("{}\n", status_line(status));
+        Self::reply(status, reason, "text/plain; charset=utf-8", body)
+            .with_header("Cache-Control", "no-store")
+    }
+
+    pub(crate) fn reply(
+        status: u16,
+        reason: Reason,
+        content_type: &str,
+        body: impl Into<Vec<u8>>,
+    ) -> Self {
+        Self { reason: Some(reason), status, body: body.into(), ..Self::guest() }
+            .with_header("Content-Type", content_type)
+    }
+
+    pub(crate) fn malformed(why: impl Into<String>) -> Self {
+        Self::deny(400, Reason::Malformed).with_detail(why)
+    }
+
+    pub(crate) fn ask(callback: Callback, arguments: &[&[u8]]) -> Self {
+        let arguments = arguments.iter().copied().map(Secret::from).collect();
+        Self {
+            question: Some(Question { callback, arguments }),
+            ..Self::deny(500, Reason::NeedsHost)
+        }
+    }
+
+    /// Callers escape or refuse their input. This is the last line of defence against a forged header.
+    pub(crate) fn with_header(mut self, name: &'static str, value: impl Into<Vec<u8>>) -> Self {
+        let value = value.into();
+        assert!(
+            !value.iter().any(|&byte| byte.is_ascii_control() && byte != b'\t'),
+            "a control character in {name}"
+        );
+        self.headers.push((name, value));
+        self
+    }
+
+    pub(crate) fn with_detail(mut self, detail: impl Into<String>) -> Self {
+        self.detail = Some(detail.into()).filter(|detail| !detail.is_empty());
+        self
+    }
+
+    /// Names in the log who tried.
+    pub(crate) fn about(self, user: &str) -> Self {
+        let detail =
+            self.detail.clone().unwrap_or_else(|| format!("user {}", encoding::quoted(user)));
+        self.with_detail(detail)
+    }
+
+    /// Whether the application may run, for a user or for a guest.
+    pub fn granted(&self) -> bool {
+        self.reason.is_none()
+    }
+
+    /// The user who is logged in. Absent for a guest and on a refusal.
+    pub fn user(&self) -> Option<&str> {
+        self.user.as_deref()
+    }
+
+    /// Names the session, in schemes that have one.
+    pub fn session_id(&self) -> Option<&str> {
+        self.session_id.as_deref()
+    }
+
+    /// Whether this request began the session. True once in a session.
+    pub fn login(&self) -> bool {
+        self.login
+    }
+
+    /// Present if the user has just entered the password: true after a relogin, false on a fresh login.
+    pub fn reauthenticated(&self) -> Option<bool> {
+        self.reauthenticated
+    }
+
+    /// The status to send. It is 200 on a grant, but a refusal can be a page with 200 too.
+    pub fn status(&self) -> u16 {
+        self.status
+    }
+
+    /// The status with its phrase, such as `401 Unauthorized`.
+    pub fn status_line(&self) -> String {
+        status_line(self.status)
+    }
+
+    /// The headers to send, also on a grant. A name may come more than once.
+    pub fn headers(&self) -> &[(&'static str, Vec<u8>)] {
+        &self.headers
+    }
+
+    /// The body to send with a refusal.
+    pub fn body(&self) -> &[u8] {
+        &self.body
+    }
+
+    /// Why the request was not let through.
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
+    }
+
+    /// More about the reason, as one line for the log, such as who tried or which line is broken.
+    pub fn detail(&self) -> Option<&str> {
+        self.detail.as_deref()
+    }
+
+    /// What else a scheme reports, and the values from which a site can render a login page.
+    pub fn values(&self) -> &[(&'static str, String)] {
+        &self.values
+    }
+
+    /// What the guard has to know before it can decide.
+    pub fn question(&self) -> Option<&Question> {
+        self.question.as_ref()
+    }
+}
+
+impl fmt::Debug for Verdict {
+    /// Headers and values can hold cookies and tickets.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.reason, &self.user) {
+            (Some(reason), _) => write!(f, "Verdict({}, {})", self.status, reason.phrase()),
+            (None, Some(user)) => write!(f, "Verdict(granted to {user:?})"),
+            (None, None) => f.write_str("Verdict(granted to a guest)"),
+        }
+    }
+}
+
+fn status_line(status: u16) -> String {
+    let phrase = match status {
+        200 => "OK",
+        303 => "See Other",
+        400 => "Bad Request",
+        401 => "Unauthorized",
+        403 => "Forbidden",
+        407 => "Proxy Authentication Required",
+        413 => "Content Too Large",
+        429 => "Too Many Requests",
+        _ => "Internal Server Error",
+    };
+    format!("{status} {phrase}")
+}
