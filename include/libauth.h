@@ -45,9 +45,29 @@
 #define LIBAUTH_SHAPE_TABLE 2
 
 /**
+ * The session was running already, or there is none.
+ */
+#define LIBAUTH_ENTERED_NOTHING 0
+
+/**
+ * This is a fresh login.
+ */
+#define LIBAUTH_ENTERED_AT_LOGIN 1
+
+/**
+ * This is the answer to a relogin.
+ */
+#define LIBAUTH_ENTERED_AGAIN 2
+
+/**
  * GMA's challenge and response, for programs that keep their own protocol code.
  */
 typedef struct libauth_gma_authenticator libauth_gma_authenticator;
+
+/**
+ * Decides which requests get in. Threads may share it, and it stays correct across fork().
+ */
+typedef struct libauth_guard libauth_guard;
 
 /**
  * One side of one login over a line protocol. It does no I/O.
@@ -57,6 +77,22 @@ typedef struct libauth_gma_authenticator libauth_gma_authenticator;
  * An error ends the login, denied.
  */
 typedef struct libauth_handshake libauth_handshake;
+
+/**
+ * Answers Basic and Digest challenges for one user. It does no I/O.
+ *
+ * Exchanges follow whole requests, from any number of threads, and keep credentials to their
+ * origin. The client's other functions serve one request at a time to one server.
+ */
+typedef struct libauth_http_client libauth_http_client;
+
+/**
+ * One request, followed through its challenges. It may outlive its client.
+ *
+ * Send the request with libauth_http_exchange_header(), if there is one, and pass the reply to
+ * libauth_http_exchange_reply(). Repeat while that says so. A redirect starts a new exchange.
+ */
+typedef struct libauth_http_exchange libauth_http_exchange;
 
 /**
  * Strings that the caller owns and releases with libauth_list_free().
@@ -70,6 +106,17 @@ typedef struct libauth_list libauth_list;
  * for that realm and the user's htpasswd line; with an absent realm, the htpasswd line alone.
  */
 typedef struct libauth_passwd_file libauth_passwd_file;
+
+/**
+ * An HTTP request, as far as a guard needs it. It holds copies of all that it is given.
+ */
+typedef struct libauth_request libauth_request;
+
+/**
+ * A guard's decision. If it is granted, run the application and add the verdict's headers
+ * to its reply. If not, send the verdict's status, headers and body in its place.
+ */
+typedef struct libauth_verdict libauth_verdict;
 
 /**
  * The result of a call. The numbers never change; later versions may add errors.
@@ -120,6 +167,20 @@ typedef struct libauth_option {
    */
   struct libauth_str value;
 } libauth_option;
+
+/**
+ * A name and its value, both borrowed.
+ */
+typedef struct libauth_pair {
+  /**
+   * The name.
+   */
+  struct libauth_str name;
+  /**
+   * The value.
+   */
+  struct libauth_str value;
+} libauth_pair;
 
 /**
  * Success, or a match.
@@ -189,6 +250,24 @@ typedef struct libauth_option {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+extern int fflush(void *stream);
+
+/**
+ * Checks this CGI process's request and calls libauth_verdict_send_cgi(). Go on only after
+ * LIBAUTH_OK. After LIBAUTH_DENIED the reply is complete; after an error nothing was printed.
+ *
+ * `out` may be NULL. A guard with a lookup needs libauth_guard_check() instead.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_guard_protect_cgi(const struct libauth_guard *guard,
+                                         struct libauth_verdict **out);
+
+/**
+ * Prints libauth_verdict_cgi_reply() on standard output, and on a grant sets REMOTE_USER and
+ * AUTH_TYPE. LIBAUTH_OK for a grant, else LIBAUTH_DENIED. Like setenv(), it is not for threads.
+ */
+LIBAUTH_MUST_USE libauth_status libauth_verdict_send_cgi(const struct libauth_verdict *verdict);
 
 /**
  * Gives the response to a challenge, both in base64. With `rounds` 0 the count comes from the challenge.
@@ -284,6 +363,39 @@ bool libauth_gma_authenticator_gm_mode(const struct libauth_gma_authenticator *a
  * Wipes the authenticator's secrets and frees it.
  */
 void libauth_gma_authenticator_free(struct libauth_gma_authenticator *authenticator);
+
+/**
+ * How many bytes of the body a check needs, at most. Mostly 0: leave the body unread then.
+ */
+size_t libauth_guard_body_wanted(const struct libauth_guard *guard,
+                                 const struct libauth_request *request);
+
+/**
+ * Checks a request: LIBAUTH_OK if it is granted, LIBAUTH_DENIED if not. Both give a verdict.
+ *
+ * A guard with the option "lookup" or "check" may return LIBAUTH_NEED_USER, with a verdict
+ * that holds the question. Free it and call libauth_guard_resume().
+ * An error means that a file or the store failed. Let nobody in then.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_guard_check(const struct libauth_guard *guard,
+                                   const struct libauth_request *request,
+                                   struct libauth_verdict **out);
+
+/**
+ * Checks the same request with the answer to its question. A lookup's answer is the user's
+ * record, absent if there is none. A check's is "1" to let the user in.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_guard_resume(const struct libauth_guard *guard,
+                                    const struct libauth_request *request,
+                                    struct libauth_str answer,
+                                    struct libauth_verdict **out);
+
+/**
+ * Wipes the guard's secrets and frees it. Its sessions stay in the store.
+ */
+void libauth_guard_free(struct libauth_guard *guard);
 
 /**
  * Gives the first bytes to send. They are empty on the side that waits.
@@ -422,6 +534,177 @@ libauth_status libauth_haver_server_new(const struct libauth_option *options,
                                         struct libauth_handshake **out);
 
 /**
+ * Gives the value of `response` in Digest credentials.
+ *
+ * Options: user, realm, password, method, uri, nonce (all required), algorithm, qop, nc, cnonce, body.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_digest_response(const struct libauth_option *options,
+                                            struct libauth_buf *out);
+
+/**
+ * Makes a client.
+ *
+ * Options: allow_basic, integrity, proxy, origins.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_client_new(struct libauth_str user,
+                                       struct libauth_str password,
+                                       const struct libauth_option *options,
+                                       struct libauth_http_client **out);
+
+/**
+ * Takes the values of a reply's WWW-Authenticate headers, and picks the strongest challenge.
+ *
+ * LIBAUTH_OK: try again with libauth_http_client_authorization(). LIBAUTH_DENIED: the password
+ * was refused, or the server keeps saying "stale". It is an error if no challenge can be answered.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_client_challenge(const struct libauth_http_client *client,
+                                             const struct libauth_str *values,
+                                             size_t count);
+
+/**
+ * Gives the value of the Authorization header for one request. Each call counts. `body` may be absent.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_client_authorization(const struct libauth_http_client *client,
+                                                 struct libauth_str method,
+                                                 struct libauth_str target,
+                                                 struct libauth_str body,
+                                                 struct libauth_buf *out);
+
+/**
+ * Takes the Authentication-Info of the reply to the last request, and for auth-int its body.
+ * A wrong rspauth is LIBAUTH_ERROR_PROTOCOL, and a nextnonce is used from then on.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_client_confirm(const struct libauth_http_client *client,
+                                           struct libauth_str value,
+                                           struct libauth_str body);
+
+/**
+ * Begins a request for an absolute URL, encoded as it will be sent.
+ * An absent `body` means a stream, which rules out auth-int.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_client_exchange(const struct libauth_http_client *client,
+                                            struct libauth_str method,
+                                            struct libauth_str url,
+                                            struct libauth_str body,
+                                            struct libauth_http_exchange **out);
+
+/**
+ * Frees the client, and wipes its password once its exchanges are freed too.
+ */
+void libauth_http_client_free(struct libauth_http_client *client);
+
+/**
+ * The header to send now. If there is none, both parts are absent.
+ */
+struct libauth_pair libauth_http_exchange_header(const struct libauth_http_exchange *exchange);
+
+/**
+ * Whether libauth_http_exchange_reply() needs the reply's body, which is so only with auth-int.
+ */
+bool libauth_http_exchange_needs_reply_body(const struct libauth_http_exchange *exchange);
+
+/**
+ * Takes a reply, and sets `again` if the request is to be sent once more. If not, that reply
+ * is the result, even a 401. A wrong rspauth is LIBAUTH_ERROR_PROTOCOL. `body` may be absent.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_exchange_reply(struct libauth_http_exchange *exchange,
+                                           int status,
+                                           const struct libauth_pair *headers,
+                                           size_t count,
+                                           struct libauth_str body,
+                                           bool *again);
+
+/**
+ * Wipes the exchange and frees it.
+ */
+void libauth_http_exchange_free(struct libauth_http_exchange *exchange);
+
+/**
+ * Makes a guard for Basic or Digest. It touches no file and no store yet.
+ *
+ * Options: realm (required), type, files, users, lookup, store, directives, domain, optional,
+ * proxy, high_security, allow_admin, algorithms, qop, userhash, require_counts, nonce_seconds,
+ * max_body, cache_seconds, share_cache, throttle, throttle_seconds, and those of a password file.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_new(const struct libauth_option *options,
+                                      struct libauth_guard **out);
+
+/**
+ * Ends a session, so that its next request prompts. LIBAUTH_DENIED if it was not open.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_logout(const struct libauth_guard *guard,
+                                         struct libauth_str session_id);
+
+/**
+ * Makes the user of a granted request enter the password again, and keeps the session.
+ * Gives the refusal to send.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_relogin(const struct libauth_guard *guard,
+                                          const struct libauth_verdict *granted,
+                                          struct libauth_verdict **out);
+
+/**
+ * Gives a secret that belongs to a session and cannot be worked out from what travels.
+ * If the session has ended, `out` has a NULL `ptr`.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_session_secret(const struct libauth_guard *guard,
+                                                 struct libauth_str session_id,
+                                                 struct libauth_buf *out);
+
+/**
+ * Gives the verdict's headers for a reply with this body, as name, value, name, value.
+ * With auth-int they then hold the server's proof, which otherwise is left out.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_reply_headers(const struct libauth_guard *guard,
+                                                const struct libauth_verdict *granted,
+                                                struct libauth_str body,
+                                                struct libauth_list **out);
+
+/**
+ * Sets or adds a password on behalf of the request that got `acting`.
+ * LIBAUTH_ERROR_FORBIDDEN if allow_admin does not let it.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_set_password(const struct libauth_guard *guard,
+                                               const struct libauth_verdict *acting,
+                                               struct libauth_str user,
+                                               struct libauth_str password);
+
+/**
+ * Deletes an account in the same way. LIBAUTH_DENIED if there was none.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_del_password(const struct libauth_guard *guard,
+                                               const struct libauth_verdict *acting,
+                                               struct libauth_str user);
+
+/**
+ * LIBAUTH_OK if the table or the files have the user, else LIBAUTH_DENIED.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_has_password(const struct libauth_guard *guard,
+                                               struct libauth_str user);
+
+/**
+ * Gives the users of the table and of the realm in the files.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_http_guard_list_users(const struct libauth_guard *guard,
+                                             struct libauth_list **out);
+
+/**
  * The number of strings.
  */
 size_t libauth_list_len(const struct libauth_list *list);
@@ -543,6 +826,62 @@ libauth_status libauth_passwd_file_audit(const struct libauth_passwd_file *file,
 void libauth_passwd_file_free(struct libauth_passwd_file *file);
 
 /**
+ * Makes a request. `target` is as the client sent it, such as "/a%20b?c=d".
+ * `headers` may be NULL if `count` is 0.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_new(struct libauth_str method,
+                                   struct libauth_str target,
+                                   const struct libauth_pair *headers,
+                                   size_t count,
+                                   struct libauth_request **out);
+
+/**
+ * Makes the request of a CGI script from its variables, or with NULL from the process's own.
+ *
+ * A guard that needs the body reads it from standard input and puts it back, so the
+ * script must not have begun to read it.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_from_cgi(const struct libauth_pair *variables,
+                                        size_t count,
+                                        struct libauth_request **out);
+
+/**
+ * The same for FastCGI, SCGI, PSGI and the like. It leaves standard input alone and has no body yet.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_from_environment(const struct libauth_pair *variables,
+                                                size_t count,
+                                                struct libauth_request **out);
+
+/**
+ * Sets the body; see libauth_guard_body_wanted().
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_set_body(struct libauth_request *request,
+                                        struct libauth_str body);
+
+/**
+ * Sets the client's IP address, without a port.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_set_address(struct libauth_request *request,
+                                           struct libauth_str address);
+
+/**
+ * Says whether the client came over HTTPS, which makes cookies Secure.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_set_https(struct libauth_request *request,
+                                         bool https);
+
+/**
+ * Wipes the request and frees it.
+ */
+void libauth_request_free(struct libauth_request *request);
+
+/**
  * The cause of this thread's last error, as one line of UTF-8 that holds no secret.
  * It is valid until the thread's next error, and never NULL.
  */
@@ -572,6 +911,92 @@ struct libauth_str libauth_bytes(const void *data, size_t len);
  * Wipes and frees the bytes, and leaves `buf` empty, so a second call does nothing.
  */
 void libauth_buf_free(struct libauth_buf *buf);
+
+/**
+ * Whether the application may run, for a user or for a guest.
+ */
+LIBAUTH_MUST_USE bool libauth_verdict_granted(const struct libauth_verdict *verdict);
+
+/**
+ * The user who is logged in. Absent for a guest and on a refusal.
+ */
+struct libauth_str libauth_verdict_user(const struct libauth_verdict *verdict);
+
+/**
+ * Names the session, in schemes that have one, else absent.
+ */
+struct libauth_str libauth_verdict_session_id(const struct libauth_verdict *verdict);
+
+/**
+ * Whether this request began the session. True once in a session.
+ */
+bool libauth_verdict_login(const struct libauth_verdict *verdict);
+
+/**
+ * Whether the user has just entered the password: LIBAUTH_ENTERED_NOTHING, _AT_LOGIN or _AGAIN.
+ */
+int libauth_verdict_reauthenticated(const struct libauth_verdict *verdict);
+
+/**
+ * The HTTP status to send. It is 200 on a grant, but a refusal can be a page with 200 too.
+ */
+int libauth_verdict_status(const struct libauth_verdict *verdict);
+
+/**
+ * The header at `index`, counted from 0. Past the end both parts are absent. A grant has headers too.
+ */
+struct libauth_pair libauth_verdict_header(const struct libauth_verdict *verdict,
+                                           size_t index);
+
+/**
+ * The body to send with a refusal.
+ */
+struct libauth_str libauth_verdict_body(const struct libauth_verdict *verdict);
+
+/**
+ * For the log: a fixed phrase that says why the request was refused, such as "replay". Absent on a grant.
+ */
+struct libauth_str libauth_verdict_reason(const struct libauth_verdict *verdict);
+
+/**
+ * For the log: one more line, such as who tried, or absent.
+ */
+struct libauth_str libauth_verdict_detail(const struct libauth_verdict *verdict);
+
+/**
+ * The named value at `index`: what else a scheme reports, and the values for a login page.
+ * Past the end both parts are absent.
+ */
+struct libauth_pair libauth_verdict_value(const struct libauth_verdict *verdict, size_t index);
+
+/**
+ * The variable at `index` of those to set for the application, such as REMOTE_USER.
+ * Past the end both parts are absent.
+ */
+struct libauth_pair libauth_verdict_environment(const struct libauth_verdict *verdict,
+                                                size_t index);
+
+/**
+ * Gives what a CGI script prints first: for a refusal the whole reply, for a grant header lines alone.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_verdict_cgi_reply(const struct libauth_verdict *verdict,
+                                         struct libauth_buf *out);
+
+/**
+ * After LIBAUTH_NEED_USER, the option whose function to call: "lookup" or "check". Else absent.
+ */
+struct libauth_str libauth_verdict_callback(const struct libauth_verdict *verdict);
+
+/**
+ * That function's argument at `index`, absent past the end. The first is the user name.
+ */
+struct libauth_str libauth_verdict_argument(const struct libauth_verdict *verdict, size_t index);
+
+/**
+ * Frees the verdict.
+ */
+void libauth_verdict_free(struct libauth_verdict *verdict);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -9,11 +9,17 @@
 
 #![allow(non_camel_case_types, reason = "the Rust names are the C names")]
 
+mod cgi;
 mod gma;
+mod guard;
 mod handshake;
 mod haver;
+mod http_client;
+mod http_guard;
 mod list;
 mod options;
 mod passwd;
+mod request;
 mod status;
 mod text;
+mod verdict;

@@ -20,6 +20,15 @@ pub struct libauth_str {
     pub len: usize,
 }
 
+/// A name and its value, both borrowed.
+#[repr(C)]
+pub struct libauth_pair {
+    /// The name.
+    pub name: libauth_str,
+    /// The value.
+    pub value: libauth_str,
+}
+
 /// Bytes that the caller owns and releases with libauth_buf_free().
 #[repr(C)]
 pub struct libauth_buf {
@@ -93,4 +102,39 @@ impl Default for libauth_buf {
     fn default() -> Self {
         Self { ptr: ptr::null_mut(), len: 0 }
     }
+}
+
+impl libauth_pair {
+    pub(crate) fn of<T: AsRef<[u8]> + ?Sized>(pair: Option<(&str, &T)>) -> Self {
+        let (name, value) = pair.unzip();
+        Self { name: libauth_str::of(name), value: libauth_str::of(value) }
+    }
+}
+
+pub(crate) fn strings<'a>(
+    start: &'a *const libauth_str,
+    count: usize,
+    name: &str,
+) -> Result<Vec<&'a [u8]>> {
+    array(start, count, name)?.iter().map(|item| item.bytes(name)).collect()
+}
+
+pub(crate) fn pairs<'a>(
+    start: &'a *const libauth_pair,
+    count: usize,
+    name: &str,
+) -> Result<Vec<(&'a [u8], &'a [u8])>> {
+    array(start, count, name)?
+        .iter()
+        .map(|pair| Ok((pair.name.bytes(name)?, pair.value.bytes(name)?)))
+        .collect()
+}
+
+/// Borrowing the pointer keeps the result within the call.
+fn array<'a, T>(start: &'a *const T, count: usize, name: &str) -> Result<&'a [T]> {
+    if count == 0 {
+        return Ok(&[]);
+    }
+    // SAFETY: C promises `count` items for the length of the call.
+    given((!start.is_null()).then(|| unsafe { slice::from_raw_parts(*start, count) }), name)
 }

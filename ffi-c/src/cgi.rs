@@ -1,0 +1,53 @@
+//! Protecting a CGI program that is written in C.
+
+use std::ffi::{c_int, c_void};
+use std::io::{self, Write};
+use std::mem::MaybeUninit;
+
+use libauth_core::{ErrorKind, Request, Result, Verdict};
+
+use crate::guard::{judge, libauth_guard};
+use crate::status::{decide, given, libauth_status};
+use crate::verdict::libauth_verdict;
+
+unsafe extern "C" {
+    fn fflush(stream: *mut c_void) -> c_int;
+}
+
+/// Checks this CGI process's request and calls libauth_verdict_send_cgi(). Go on only after
+/// LIBAUTH_OK. After LIBAUTH_DENIED the reply is complete; after an error nothing was printed.
+///
+/// `out` may be NULL. A guard with a lookup needs libauth_guard_check() instead.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_guard_protect_cgi(
+    guard: Option<&libauth_guard>,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_verdict>>>>,
+) -> libauth_status {
+    let protect = || send(given(guard, "guard")?.0.check(&Request::from_cgi()?)?);
+    match out {
+        Some(_) => judge(out, protect),
+        None => decide(|| Ok(protect()?.granted())),
+    }
+}
+
+/// Prints libauth_verdict_cgi_reply() on standard output, and on a grant sets REMOTE_USER and
+/// AUTH_TYPE. LIBAUTH_OK for a grant, else LIBAUTH_DENIED. Like setenv(), it is not for threads.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_verdict_send_cgi(verdict: Option<&libauth_verdict>) -> libauth_status {
+    decide(|| Ok(send(given(verdict, "verdict")?.0.clone())?.granted()))
+}
+
+fn send(verdict: Verdict) -> Result<Verdict> {
+    for (name, value) in verdict.environment() {
+        // SAFETY: the caller is told that no other thread may use the environment meanwhile.
+        unsafe { std::env::set_var(name, value) };
+    }
+    // SAFETY: NULL means every stream. What C has buffered must come first.
+    unsafe { fflush(std::ptr::null_mut()) };
+    let mut output = io::stdout();
+    let written = output.write_all(&verdict.cgi_reply()).and_then(|()| output.flush());
+    written.map_err(|cause| ErrorKind::System.error(format!("cannot write the reply: {cause}")))?;
+    Ok(verdict)
+}

@@ -1,0 +1,108 @@
+//! `libauth_request`: what a guard checks.
+
+use std::mem::MaybeUninit;
+
+use libauth_core::{Request, Result};
+
+use crate::status::{create, given, libauth_status, perform};
+use crate::text::{self, libauth_pair, libauth_str};
+
+/// An HTTP request, as far as a guard needs it. It holds copies of all that it is given.
+pub struct libauth_request(pub(crate) Request);
+
+/// Makes a request. `target` is as the client sent it, such as "/a%20b?c=d".
+/// `headers` may be NULL if `count` is 0.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_new(
+    method: libauth_str,
+    target: libauth_str,
+    headers: *const libauth_pair,
+    count: usize,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_request>>>>,
+) -> libauth_status {
+    create(out, || {
+        let mut request = Request::new(method.bytes("method")?, target.bytes("target")?);
+        for (name, value) in text::pairs(&headers, count, "headers")? {
+            request.add_header(name, value);
+        }
+        Ok(libauth_request(request))
+    })
+}
+
+/// Makes the request of a CGI script from its variables, or with NULL from the process's own.
+///
+/// A guard that needs the body reads it from standard input and puts it back, so the
+/// script must not have begun to read it.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_from_cgi(
+    variables: *const libauth_pair,
+    count: usize,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_request>>>>,
+) -> libauth_status {
+    create(out, || match variables.is_null() {
+        true => Request::from_cgi().map(libauth_request),
+        false => from_environment(variables, count)
+            .map(Request::with_standard_input)
+            .map(libauth_request),
+    })
+}
+
+/// The same for FastCGI, SCGI, PSGI and the like. It leaves standard input alone and has no body yet.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_from_environment(
+    variables: *const libauth_pair,
+    count: usize,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_request>>>>,
+) -> libauth_status {
+    create(out, || from_environment(variables, count).map(libauth_request))
+}
+
+/// Sets the body; see libauth_guard_body_wanted().
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_set_body(
+    request: Option<&mut libauth_request>,
+    body: libauth_str,
+) -> libauth_status {
+    change(request, |request| Ok(request.set_body(body.bytes("body")?)))
+}
+
+/// Sets the client's IP address, without a port.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_set_address(
+    request: Option<&mut libauth_request>,
+    address: libauth_str,
+) -> libauth_status {
+    change(request, |request| Ok(request.set_address(address.bytes("address")?)))
+}
+
+/// Says whether the client came over HTTPS, which makes cookies Secure.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_set_https(
+    request: Option<&mut libauth_request>,
+    https: bool,
+) -> libauth_status {
+    change(request, |request| Ok(request.set_https(https)))
+}
+
+/// Wipes the request and frees it.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_request_free(request: Option<Box<libauth_request>>) {
+    drop(request);
+}
+
+fn from_environment(variables: *const libauth_pair, count: usize) -> Result<Request> {
+    Request::from_environment(text::pairs(&variables, count, "variables")?)
+}
+
+fn change(
+    request: Option<&mut libauth_request>,
+    set: impl FnOnce(&mut Request) -> Result<&mut Request>,
+) -> libauth_status {
+    perform(|| set(&mut given(request, "request")?.0).map(drop))
+}

@@ -1,0 +1,151 @@
+//! `libauth_verdict`: a guard's decision.
+
+use std::ffi::c_int;
+use std::mem::MaybeUninit;
+
+use libauth_core::{Reason, Verdict};
+
+use crate::status::{given, libauth_status, produce};
+use crate::text::{libauth_buf, libauth_pair, libauth_str};
+
+/// A guard's decision. If it is granted, run the application and add the verdict's headers
+/// to its reply. If not, send the verdict's status, headers and body in its place.
+pub struct libauth_verdict(pub(crate) Verdict);
+
+/// Whether the application may run, for a user or for a guest.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_verdict_granted(verdict: Option<&libauth_verdict>) -> bool {
+    verdict.is_some_and(|verdict| verdict.0.granted())
+}
+
+/// The user who is logged in. Absent for a guest and on a refusal.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_user(verdict: Option<&libauth_verdict>) -> libauth_str {
+    libauth_str::of(verdict.and_then(|verdict| verdict.0.user()))
+}
+
+/// Names the session, in schemes that have one, else absent.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_session_id(verdict: Option<&libauth_verdict>) -> libauth_str {
+    libauth_str::of(verdict.and_then(|verdict| verdict.0.session_id()))
+}
+
+/// Whether this request began the session. True once in a session.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_login(verdict: Option<&libauth_verdict>) -> bool {
+    verdict.is_some_and(|verdict| verdict.0.login())
+}
+
+/// Whether the user has just entered the password: LIBAUTH_ENTERED_NOTHING, _AT_LOGIN or _AGAIN.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_reauthenticated(verdict: Option<&libauth_verdict>) -> c_int {
+    match verdict.and_then(|verdict| verdict.0.reauthenticated()) {
+        None => LIBAUTH_ENTERED_NOTHING,
+        Some(false) => LIBAUTH_ENTERED_AT_LOGIN,
+        Some(true) => LIBAUTH_ENTERED_AGAIN,
+    }
+}
+
+/// The session was running already, or there is none.
+pub const LIBAUTH_ENTERED_NOTHING: c_int = 0;
+/// This is a fresh login.
+pub const LIBAUTH_ENTERED_AT_LOGIN: c_int = 1;
+/// This is the answer to a relogin.
+pub const LIBAUTH_ENTERED_AGAIN: c_int = 2;
+
+/// The HTTP status to send. It is 200 on a grant, but a refusal can be a page with 200 too.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_status(verdict: Option<&libauth_verdict>) -> c_int {
+    verdict.map_or(0, |verdict| verdict.0.status().into())
+}
+
+/// The header at `index`, counted from 0. Past the end both parts are absent. A grant has headers too.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_header(
+    verdict: Option<&libauth_verdict>,
+    index: usize,
+) -> libauth_pair {
+    libauth_pair::of(
+        verdict
+            .and_then(|verdict| verdict.0.headers().get(index))
+            .map(|(name, value)| (*name, value)),
+    )
+}
+
+/// The body to send with a refusal.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_body(verdict: Option<&libauth_verdict>) -> libauth_str {
+    libauth_str::of(verdict.map(|verdict| verdict.0.body()))
+}
+
+/// For the log: a fixed phrase that says why the request was refused, such as "replay". Absent on a grant.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_reason(verdict: Option<&libauth_verdict>) -> libauth_str {
+    libauth_str::of(verdict.and_then(|verdict| verdict.0.reason()).map(Reason::phrase))
+}
+
+/// For the log: one more line, such as who tried, or absent.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_detail(verdict: Option<&libauth_verdict>) -> libauth_str {
+    libauth_str::of(verdict.and_then(|verdict| verdict.0.detail()))
+}
+
+/// The named value at `index`: what else a scheme reports, and the values for a login page.
+/// Past the end both parts are absent.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_value(
+    verdict: Option<&libauth_verdict>,
+    index: usize,
+) -> libauth_pair {
+    libauth_pair::of(
+        verdict
+            .and_then(|verdict| verdict.0.values().get(index))
+            .map(|(name, value)| (*name, value)),
+    )
+}
+
+/// The variable at `index` of those to set for the application, such as REMOTE_USER.
+/// Past the end both parts are absent.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_environment(
+    verdict: Option<&libauth_verdict>,
+    index: usize,
+) -> libauth_pair {
+    libauth_pair::of(verdict.and_then(|verdict| verdict.0.environment().nth(index)))
+}
+
+/// Gives what a CGI script prints first: for a refusal the whole reply, for a grant header lines alone.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_verdict_cgi_reply(
+    verdict: Option<&libauth_verdict>,
+    out: Option<&mut MaybeUninit<libauth_buf>>,
+) -> libauth_status {
+    produce(out, || Ok(libauth_buf::of(given(verdict, "verdict")?.0.cgi_reply())))
+}
+
+/// After LIBAUTH_NEED_USER, the option whose function to call: "lookup" or "check". Else absent.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_callback(verdict: Option<&libauth_verdict>) -> libauth_str {
+    libauth_str::of(
+        verdict.and_then(|verdict| verdict.0.question()).map(|question| question.callback.name()),
+    )
+}
+
+/// That function's argument at `index`, absent past the end. The first is the user name.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_argument(
+    verdict: Option<&libauth_verdict>,
+    index: usize,
+) -> libauth_str {
+    libauth_str::of(
+        verdict.and_then(|verdict| Some(verdict.0.question()?.arguments.get(index)?.expose())),
+    )
+}
+
+/// Frees the verdict.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_free(verdict: Option<Box<libauth_verdict>>) {
+    drop(verdict);
+}
