@@ -8,14 +8,20 @@
 //! # Ok::<(), libauth_core::Error>(())
 //! ```
 
+mod deadline;
+mod fork;
+mod redis;
+mod sqlite;
 mod url;
 
 use std::sync::Arc;
 
 use libauth_core::store::{MemoryStore, Store};
-use libauth_core::{ErrorKind, Result};
+use libauth_core::{Random, Result, SystemRandom};
 
-use url::Url;
+use crate::redis::RedisStore;
+use crate::sqlite::SqliteStore;
+use crate::url::Url;
 
 /// The store that a URL names, or the current user's SQLite database for `None`.
 ///
@@ -27,11 +33,19 @@ pub fn open(url: Option<&[u8]>) -> Result<Arc<dyn Store>> {
         "memory" if url.rest.is_empty() => {
             Arc::new(max_records.into_iter().fold(MemoryStore::new(), MemoryStore::max_records))
         }
-        "sqlite" | "redis" | "rediss" | "redis+unix" | "unix" => {
-            return Err(ErrorKind::Store.error("this build has only the memory: store"));
+        "sqlite" => Arc::new(SqliteStore::new(&mut url, max_records)?),
+        "redis" | "rediss" | "redis+unix" | "unix" => {
+            Arc::new(RedisStore::new(&mut url, max_records)?)
         }
         _ => return Err(url::unknown_scheme()),
     };
     url.finish()?;
+    fork::watch()?;
     Ok(store)
+}
+
+fn new_generation() -> Result<u64> {
+    let mut bytes = [0; 8];
+    SystemRandom.fill(&mut bytes)?;
+    Ok(u64::from_be_bytes(bytes))
 }

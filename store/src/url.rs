@@ -2,8 +2,12 @@
 //!
 //! No error quotes any part of it. A mistyped URL can have its password anywhere.
 
+use std::ffi::OsStr;
 use std::ops::RangeInclusive;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
 use std::str::FromStr;
+use std::time::Duration;
 
 use libauth_core::{Error, ErrorKind, Result, Secret};
 
@@ -12,6 +16,7 @@ pub(crate) struct Url<'a> {
     pub(crate) scheme: String,
     /// Between the scheme and the options, not yet decoded.
     pub(crate) rest: &'a [u8],
+    query: &'a [u8],
     unread: Vec<(&'a [u8], &'a [u8])>,
     known: Vec<&'static str>,
 }
@@ -25,6 +30,7 @@ impl<'a> Url<'a> {
         Ok(Self {
             scheme: String::from_utf8_lossy(scheme).to_ascii_lowercase(),
             rest,
+            query,
             unread: unread.ok_or_else(|| bad("after ? come NAME=VALUE pairs; write a ? as %3F"))?,
             known: Vec::new(),
         })
@@ -53,6 +59,18 @@ impl<'a> Url<'a> {
         number.map(Some).ok_or_else(|| bad(&format!("\"{name}\" must be from {low} to {high}")))
     }
 
+    pub(crate) fn timeout(&mut self) -> Result<Duration> {
+        Ok(Duration::from_secs_f64(self.number("timeout", 0.001..=3600.0)?.unwrap_or(5.0)))
+    }
+
+    pub(crate) fn file(&mut self, name: &'static str) -> Result<Option<PathBuf>> {
+        self.option(name)?.map(|value| path(&value)).transpose()
+    }
+
+    pub(crate) fn has_in_options(&self, byte: u8) -> bool {
+        self.query.contains(&byte)
+    }
+
     /// Refuses every option that was not asked for.
     pub(crate) fn finish(self) -> Result<()> {
         if self.unread.is_empty() {
@@ -71,6 +89,18 @@ pub(crate) fn decode(bytes: &[u8]) -> Secret {
     let mut decoded = Vec::with_capacity(bytes.len());
     decoded.extend(percent_encoding::percent_decode(bytes));
     decoded.into()
+}
+
+/// Absolute, so that a later change of directory cannot lead to another file.
+pub(crate) fn path(decoded: &Secret) -> Result<PathBuf> {
+    let bytes = decoded.expose();
+    if bytes.contains(&0)
+        || matches!(bytes.rsplit(|&byte| byte == b'/').next(), Some(b"" | b"." | b".."))
+    {
+        return Err(bad("a path must name a file"));
+    }
+    std::path::absolute(OsStr::from_bytes(bytes))
+        .map_err(|cause| bad(&format!("a relative path has no directory to start from: {cause}")))
 }
 
 pub(crate) fn parse<T: FromStr>(bytes: &[u8]) -> Option<T> {

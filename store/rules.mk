@@ -1,0 +1,1 @@
+APT_TEST += openssl redis-server

@@ -1,0 +1,35 @@
+//! The time that one operation may spend waiting.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Deadline {
+    start: Instant,
+    timeout: Duration,
+}
+
+impl Deadline {
+    pub(crate) fn after(timeout: Duration) -> Self {
+        Self { start: Instant::now(), timeout }
+    }
+
+    /// Never so little that a socket would take it for "no time-out".
+    pub(crate) fn left(self) -> io::Result<Duration> {
+        let left = self.timeout.checked_sub(self.start.elapsed()).ok_or_else(|| self.missed())?;
+        Ok(left.max(Duration::from_micros(1)))
+    }
+
+    pub(crate) fn missed(self) -> io::Error {
+        let message = format!("timed out after {} s", self.timeout.as_secs_f64());
+        io::Error::new(io::ErrorKind::TimedOut, message)
+    }
+
+    /// Waits before another try, longer as time passes, and out of step with other processes.
+    pub(crate) fn pause(self) -> io::Result<()> {
+        let waited = self.start.elapsed();
+        let jitter = Duration::from_micros((waited.subsec_nanos() % 101).into());
+        std::thread::sleep(((waited / 4).min(Duration::from_millis(2)) + jitter).min(self.left()?));
+        Ok(())
+    }
+}

@@ -1,0 +1,129 @@
+//! The store of several hosts: a Redis server.
+//!
+//! An update guesses the slot, decides, and has a script make the change if the guess was right.
+//! If it was wrong, the answer is the next guess.
+
+mod address;
+mod connection;
+mod guesses;
+mod socket;
+mod swap;
+mod tls;
+
+use std::io;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use libauth_core::store::{Change, Key, PerProcess, Slot, Space, Store};
+use libauth_core::{ErrorKind, Result, Time};
+
+use self::address::Server;
+use self::connection::Connection;
+use self::guesses::Guesses;
+use self::swap::Swap;
+use crate::deadline::Deadline;
+use crate::url::{self, Url};
+
+/// The most connections that are kept while not in use.
+const IDLE: usize = 32;
+
+pub(crate) struct RedisStore {
+    server: Server,
+    /// The name of the main key, with which the others' names start.
+    state: Vec<u8>,
+    max_records: Option<usize>,
+    timeout: Duration,
+    local: PerProcess<Mutex<Local>>,
+}
+
+/// Locked only for moments, never while waiting for the server.
+#[derive(Default)]
+struct Local {
+    idle: Vec<Connection>,
+    guesses: Guesses,
+}
+
+impl RedisStore {
+    pub(crate) fn new(url: &mut Url, max_records: Option<usize>) -> Result<Self> {
+        let prefix = url.option("prefix")?.unwrap_or_else(|| "libauth".into());
+        if prefix.is_empty() {
+            return Err(url::bad("\"prefix\" is empty"));
+        }
+        Ok(Self {
+            state: [prefix.expose(), b":", swap::VERSION].concat(),
+            timeout: url.timeout()?,
+            server: Server::new(url)?,
+            max_records,
+            local: PerProcess::default(),
+        })
+    }
+
+    /// Nothing is sent again after a failure, because the server may have carried it out.
+    fn run<T>(
+        &self,
+        work: impl FnOnce(&mut Connection, &Mutex<Local>, Deadline) -> io::Result<T>,
+    ) -> Result<T> {
+        let deadline = Deadline::after(self.timeout);
+        let local = self.local.get(|| Ok(Mutex::default()))?;
+        let attempt = || {
+            let idle = std::iter::from_fn(|| lock(local).idle.pop()).find(Connection::is_usable);
+            let mut connection =
+                idle.map_or_else(|| Connection::open(&self.server, deadline), Ok)?;
+            let value = work(&mut connection, local, deadline)?;
+            let idle = &mut lock(local).idle;
+            if idle.len() < IDLE {
+                idle.push(connection);
+            }
+            Ok(value)
+        };
+        attempt().map_err(|cause: io::Error| {
+            // What broke one connection has probably broken them all.
+            lock(local).idle.clear();
+            ErrorKind::Store.error(format!("Redis at {}: {cause}", self.server.address))
+        })
+    }
+}
+
+fn lock(local: &Mutex<Local>) -> MutexGuard<'_, Local> {
+    local.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Store for RedisStore {
+    fn update(
+        &self,
+        space: Space,
+        key: &Key,
+        now: Time,
+        decide: &mut dyn FnMut(Slot) -> Change,
+    ) -> Result<()> {
+        let swap = Swap { state: &self.state, space, key, now, cap: space.cap(self.max_records) };
+        self.run(|connection, local, deadline| {
+            let guess = lock(local).guesses.get(space, key);
+            let mut seen = match guess {
+                Some(guess) => guess,
+                None => swap.read(connection, deadline)?.seen,
+            };
+            let mut misses = 0;
+            loop {
+                let change = decide(seen.slot(now));
+                let answer = swap.run(connection, Some(&seen), change, deadline)?;
+                seen = answer.seen;
+                if answer.agreed {
+                    lock(local).guesses.set(space, key, seen);
+                    return Ok(());
+                }
+                // The first miss is a bad guess. More are races, which a pause thins out.
+                misses += 1;
+                if misses > 2 {
+                    deadline.pause()?;
+                    seen = swap.read(connection, deadline)?.seen;
+                }
+            }
+        })
+    }
+
+    fn count(&self, space: Space) -> Result<usize> {
+        let swap = Swap { state: &self.state, space, key: &[0; 16], now: Time(0), cap: 0 };
+        self.run(|connection, _, deadline| Ok(swap.read(connection, deadline)?.count))
+    }
+}

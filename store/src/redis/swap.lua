@@ -1,0 +1,80 @@
+-- Compares one slot with what the caller expects, and changes it if they agree.
+--
+-- STATE is a hash of the generation, the server that it began on, and each space's count and
+-- horizon. STATE:records:N holds space N's values, and STATE:due:N their keys by expiry.
+-- Redis evicts only whole keys, which the counts reveal.
+--
+-- Returns: whether they agreed, the generation, the horizon, the value, the count.
+local state = KEYS[1]
+local space, key, spare_generation, expected_generation, expected_horizon, expected_value,
+  absent, action, new_value, expires, now, cap = unpack(ARGV)
+
+local KEYS_SPACE, LAST_SPACE, SWEEP = '0', 15, 16
+local records, due = state .. ':records:' .. space, state .. ':due:' .. space
+local count_field, horizon_field = 'count:' .. space, 'horizon:' .. space
+
+-- The replication id changes whenever this server may have gone back in time: at a start, from a
+-- snapshot or not, and at a promotion, which keeps run_id and the connections.
+local replication = redis.call('INFO', 'replication')
+if not string.find(replication, 'role:master', 1, true) then
+  return redis.error_reply('READONLY this server is a replica; name its primary')
+end
+local _, id_start = string.find(replication, 'master_replid:', 1, true)
+local server = string.sub(replication, id_start + 1, id_start + 40)
+
+local known = redis.call('HMGET', state, 'generation', 'server', count_field, horizon_field)
+local generation, count, horizon = known[1], tonumber(known[3] or 0), known[4] or '0'
+if not generation or known[2] ~= server or count ~= redis.call('HLEN', records)
+    or (space ~= KEYS_SPACE and count ~= redis.call('ZCARD', due)) then
+  redis.call('UNLINK', state)
+  for other = 1, LAST_SPACE do
+    redis.call('UNLINK', state .. ':records:' .. other, state .. ':due:' .. other)
+  end
+  generation, count, horizon = spare_generation, redis.call('HLEN', records), '0'
+  redis.call('HSET', state, 'generation', generation, 'server', server,
+    'count:' .. KEYS_SPACE, redis.call('HLEN', state .. ':records:' .. KEYS_SPACE))
+end
+
+local value = redis.call('HGET', records, key) or ''
+if generation ~= expected_generation or value ~= expected_value
+    or (absent == '1' and tonumber(horizon) ~= tonumber(expected_horizon)) then
+  return { 0, generation, horizon, value, count }
+end
+
+local function remove(victim)
+  redis.call('HDEL', records, victim)
+  redis.call('ZREM', due, victim)
+  count = count - 1
+end
+
+local function make_room()
+  for _ = 1, SWEEP do
+    local first = redis.call('ZRANGE', due, 0, 0, 'WITHSCORES')
+    local expiry = tonumber(first[2])
+    if not expiry or (expiry > tonumber(now) and count < tonumber(cap)) then
+      return
+    end
+    remove(first[1])
+    if expiry > tonumber(horizon) then
+      horizon = string.format('%.0f', expiry)
+    end
+  end
+end
+
+if action == 'put' then
+  if value == '' then
+    make_room()
+    count = count + 1
+    redis.call('HSET', state, count_field, count, horizon_field, horizon)
+  end
+  redis.call('HSET', records, key, new_value)
+  if space ~= KEYS_SPACE then
+    redis.call('ZADD', due, expires, key)
+  end
+  value = new_value
+elseif action == 'delete' and value ~= '' then
+  remove(key)
+  redis.call('HSET', state, count_field, count)
+  value = ''
+end
+return { 1, generation, horizon, value, count }

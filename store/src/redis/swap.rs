@@ -1,0 +1,112 @@
+//! One call of the script.
+
+use std::io;
+
+use libauth_core::store::{Change, Key, Slot, Space};
+use libauth_core::{Secret, Time};
+use once_cell::race::OnceBox;
+use redis::{Cmd, Value};
+use sha1::{Digest, Sha1};
+
+use super::connection::{self, Connection};
+use crate::deadline::Deadline;
+
+/// In every key's name, so that another format can live beside this one.
+pub(super) const VERSION: &[u8] = b"v1";
+const SCRIPT: &str = include_str!("swap.lua");
+/// Redis counts in doubles. Times from here on, in the year 2255, are all "never".
+const LAST_SCORE: u64 = 1 << 53;
+
+/// A slot as the server holds it.
+#[derive(Clone)]
+pub(super) struct Seen {
+    pub(super) generation: u64,
+    pub(super) horizon: u64,
+    /// Empty, or the expiry in eight bytes and then the record.
+    pub(super) value: Secret,
+}
+
+impl Seen {
+    pub(super) fn slot(&self, now: Time) -> Slot<'_> {
+        let found = self.value.expose().split_first_chunk();
+        let live = found.filter(|&(expires, _)| now < Time(u64::from_be_bytes(*expires)));
+        let horizon = if self.horizon < LAST_SCORE { Time(self.horizon) } else { Time::NEVER };
+        Slot { record: live.map(|(_, record)| record), generation: self.generation, horizon }
+    }
+}
+
+pub(super) struct Answer {
+    /// The slot was as expected, and the change is made.
+    pub(super) agreed: bool,
+    /// The slot afterwards.
+    pub(super) seen: Seen,
+    pub(super) count: usize,
+}
+
+pub(super) struct Swap<'a> {
+    pub(super) state: &'a [u8],
+    pub(super) space: Space,
+    pub(super) key: &'a Key,
+    pub(super) now: Time,
+    pub(super) cap: usize,
+}
+
+impl Swap<'_> {
+    pub(super) fn read(
+        &self,
+        connection: &mut Connection,
+        deadline: Deadline,
+    ) -> io::Result<Answer> {
+        self.run(connection, None, Change::Keep, deadline)
+    }
+
+    pub(super) fn run(
+        &self,
+        connection: &mut Connection,
+        expected: Option<&Seen>,
+        change: Change,
+        deadline: Deadline,
+    ) -> io::Result<Answer> {
+        let (action, value, expires) = match change {
+            Change::Keep => ("keep", Secret::default(), 0),
+            Change::Delete => ("delete", Secret::default(), 0),
+            Change::Put { record, expires } => {
+                let expires = self.space.expiry(expires).0;
+                let value = [&expires.to_be_bytes(), Secret::from(record).expose()].concat();
+                ("put", value.into(), expires)
+            }
+        };
+        let spare_generation = crate::new_generation().map_err(io::Error::other)?;
+        let command = |name: &str, script: &str| {
+            let mut command = Cmd::with_capacity(16, 256);
+            command.arg(name).arg(script).arg(1).arg(self.state);
+            command.arg(self.space as u8).arg(&self.key[..]).arg(spare_generation);
+            match expected {
+                Some(seen) => {
+                    command.arg(seen.generation).arg(seen.horizon).arg(seen.value.expose())
+                }
+                None => command.arg("").arg(0).arg(""),
+            };
+            command.arg(expected.is_none_or(|seen| seen.slot(self.now).record.is_none()));
+            command.arg(action).arg(value.expose()).arg(expires.min(LAST_SCORE));
+            command.arg(self.now.0.min(LAST_SCORE - 1)).arg(self.cap);
+            command
+        };
+        let mut reply = connection.call(&command("EVALSHA", script_hash()), deadline)?;
+        if matches!(&reply, Value::ServerError(error) if error.code() == "NOSCRIPT") {
+            reply = connection.call(&command("EVAL", SCRIPT), deadline)?;
+        }
+        let (agreed, generation, horizon, value, count): (bool, u64, u64, Vec<u8>, usize) =
+            redis::from_redis_value(connection::accepted(reply)?)
+                .map_err(|_| io::Error::other("its answer is not that of libauth's script"))?;
+        Ok(Answer { agreed, seen: Seen { generation, horizon, value: value.into() }, count })
+    }
+}
+
+/// In a cell that never blocks, since a child could inherit any other half-filled.
+fn script_hash() -> &'static str {
+    static HASH: OnceBox<String> = OnceBox::new();
+    HASH.get_or_init(|| {
+        Box::new(Sha1::digest(SCRIPT).iter().map(|byte| format!("{byte:02x}")).collect())
+    })
+}

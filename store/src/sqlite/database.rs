@@ -1,0 +1,169 @@
+//! An open database, known to hold every write of its generation.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use rusqlite::config::DbConfig;
+use rusqlite::{Connection, OpenFlags};
+
+use super::failure::{Attempt, Failure};
+use super::place::{self, Files, Place};
+use super::rebuild;
+use super::seal::{self, ANY_BOOT, CHANGING, Seal, SealFile};
+
+/// Pages in the log before they are moved to the database. A process that finds nobody else
+/// connected, as a CGI script does, has to read them all.
+const LOG_LIMIT: u64 = 200;
+
+pub(crate) struct Database {
+    /// First, so that it is closed while the lock is still held.
+    sql: Connection,
+    /// The length of the log after a commit that wrote something, and otherwise 0.
+    committed: Arc<AtomicU64>,
+    files: Files,
+    seal: Seal,
+    seal_file: SealFile,
+}
+
+impl Database {
+    /// Opens, makes or rebuilds it, and leaves it locked. A `damaged` generation is not resumed.
+    pub(super) fn open(place: &Place, damaged: Option<u64>) -> Attempt<Self> {
+        let files = place.files()?;
+        if place::own_file(&files.seal)?.is_none() {
+            // Leave no litter beside a file that was named by mistake.
+            rebuild::inspect(&files)?;
+        }
+        let seal_file = SealFile::open(&files.seal)?;
+        let boot = seal::this_boot();
+        let found = seal_file.read()?;
+        let damaged = found.is_some_and(|seal| Some(seal.generation) == damaged);
+        let resumed = match found {
+            Some(seal) if !damaged && [boot, ANY_BOOT].contains(&seal.boot) => {
+                resume(&files, seal)?
+            }
+            _ => None,
+        };
+        let (mut sql, seal) = match resumed {
+            Some(resumed) => resumed,
+            None => {
+                rebuild::rebuild(&files, &seal_file, damaged)?;
+                let sql = connect(&files.database, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+                flush_commits(&sql, boot == ANY_BOOT)?;
+                log_length(&sql)?;
+                let seal = Seal::new(&files, boot)?;
+                seal_file.write(&seal)?;
+                (sql, seal)
+            }
+        };
+        let committed = Arc::new(AtomicU64::new(0));
+        let report = Arc::clone(&committed);
+        // This hook also takes the place of SQLite's own checkpoints.
+        sql.wal_hook(Some(move |_: &mut rusqlite::hooks::Wal, frames| {
+            report.store(frames as u64, Ordering::Relaxed);
+            Ok(())
+        }))?;
+        Ok(Self { sql, committed, files, seal, seal_file })
+    }
+
+    pub(super) fn lock(&self) -> Attempt<()> {
+        self.seal_file.lock()
+    }
+
+    pub(super) fn unlock(&self) -> Attempt<()> {
+        Ok(self.seal_file.unlock()?)
+    }
+
+    pub(super) fn generation(&self) -> u64 {
+        self.seal.generation
+    }
+
+    /// Closes it if its files were deleted, replaced or changed since it was last locked.
+    pub(super) fn if_current(mut self) -> Option<Self> {
+        let seal = self.seal_file.read().ok()??;
+        (seal.generation == self.seal.generation && seal.fits(&self.files)).then(|| {
+            self.seal = seal;
+            self
+        })
+    }
+
+    /// Runs `work` in a transaction. What a `durable` one writes survives a power cut.
+    pub(super) fn transact<T>(
+        &mut self,
+        durable: bool,
+        work: impl FnOnce(&Connection) -> Attempt<T>,
+    ) -> Attempt<T> {
+        // Here a failure, such as a full disk, cannot be mistaken for that of a finished write.
+        if self.seal.frames >= LOG_LIMIT || self.seal.changed == CHANGING {
+            self.checkpoint()?;
+        }
+        self.sql.prepare_cached("BEGIN IMMEDIATE")?.execute([])?;
+        let value = work(&self.sql)?;
+        self.sql.prepare_cached("COMMIT")?.execute([])?;
+        let frames = self.committed.swap(0, Ordering::Relaxed);
+        if frames > 0 {
+            self.seal.frames = frames;
+            self.seal_file.write(&self.seal)?;
+            if durable {
+                // The write is made, so this must not lead to another attempt.
+                self.flush().map_err(|failure| Failure::Refused(failure.to_string()))?;
+            }
+        }
+        Ok(value)
+    }
+
+    fn flush(&mut self) -> Attempt<()> {
+        flush_commits(&self.sql, true)?;
+        self.checkpoint()?;
+        flush_commits(&self.sql, self.seal.boot == ANY_BOOT)
+    }
+
+    /// Moves the log into the database, as far as another program's reading allows.
+    fn checkpoint(&mut self) -> Attempt<()> {
+        (self.seal.changed, self.seal.frames) = (CHANGING, 0);
+        self.seal_file.write(&self.seal)?;
+        self.sql.prepare_cached("PRAGMA wal_checkpoint(TRUNCATE)")?.query_row([], |_| Ok(()))?;
+        self.seal.frames = log_length(&self.sql)?;
+        self.seal.changed = seal::changed(&fs::symlink_metadata(&self.files.database)?);
+        Ok(self.seal_file.write(&self.seal)?)
+    }
+}
+
+/// Connects if nothing has been lost since `seal` was written.
+fn resume(files: &Files, seal: Seal) -> Attempt<Option<(Connection, Seal)>> {
+    if !seal.fits(files) || !seal.fits_index(files) {
+        return Ok(None);
+    }
+    let resume = || {
+        let sql = connect(&files.database, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+        flush_commits(&sql, seal.boot == ANY_BOOT)?;
+        rebuild::check_version(&sql)?;
+        Ok((log_length(&sql)? >= seal.frames && seal.fits(files)).then_some((sql, seal)))
+    };
+    resume().map_err(|failure: Failure| failure.of(seal.generation))
+}
+
+pub(super) fn connect(path: &Path, flags: OpenFlags) -> Attempt<Connection> {
+    let sql = Connection::open_with_flags(path, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    // Closing would otherwise write without the lock, and delete by name a log that may by then
+    // be another database's.
+    sql.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
+    sql.busy_timeout(Duration::ZERO)?;
+    Ok(sql)
+}
+
+fn flush_commits(sql: &Connection, flush: bool) -> Attempt<()> {
+    Ok(sql.execute_batch(if flush {
+        "PRAGMA synchronous=FULL"
+    } else {
+        "PRAGMA synchronous=OFF"
+    })?)
+}
+
+fn log_length(sql: &Connection) -> Attempt<u64> {
+    let frames: i64 =
+        sql.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?.query_row([], |row| row.get(1))?;
+    Ok(frames.try_into().unwrap_or(0))
+}

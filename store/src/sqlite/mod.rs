@@ -1,0 +1,129 @@
+//! The store of one host: an SQLite database that its processes share.
+//!
+//! Writes are not flushed to the disk. Instead a [`seal`] beside the database says in what state
+//! libauth left it. A database that is found in any other state, or after a reboot, is rebuilt in
+//! new files with a new generation.
+
+mod database;
+mod failure;
+mod place;
+mod rebuild;
+mod records;
+mod seal;
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use libauth_core::store::{Change, Key, Slot, Space, Store};
+use libauth_core::{ErrorKind, Result, Time};
+
+use self::database::Database;
+use self::failure::{Attempt, Failure};
+use self::place::Place;
+use crate::deadline::Deadline;
+use crate::url::{self, Url};
+
+/// The open databases of this process, by store. All use of SQLite happens under this lock, which
+/// `fork` takes too. Nobody holds it while waiting for another process.
+pub(crate) type Databases = MutexGuard<'static, BTreeMap<u64, Database>>;
+
+pub(crate) fn databases() -> Databases {
+    static OPEN: Mutex<BTreeMap<u64, Database>> = Mutex::new(BTreeMap::new());
+    OPEN.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) struct SqliteStore {
+    id: u64,
+    place: Place,
+    max_records: Option<usize>,
+    timeout: Duration,
+}
+
+impl SqliteStore {
+    pub(crate) fn new(url: &mut Url, max_records: Option<usize>) -> Result<Self> {
+        static STORES: AtomicU64 = AtomicU64::new(0);
+        let place = match url.rest {
+            b"" => Place::Default,
+            b":memory:" => return Err(url::bad("for a store in memory, write memory:")),
+            [b'/', b'/', next, ..] if *next != b'/' => {
+                return Err(url::bad("write sqlite:/absolute/path or sqlite:relative/path"));
+            }
+            path => Place::Chosen(url::path(&url::decode(path))?),
+        };
+        let timeout = url.timeout()?;
+        Ok(Self { id: STORES.fetch_add(1, Ordering::Relaxed), place, max_records, timeout })
+    }
+
+    fn run<T>(&self, mut work: impl FnMut(&mut Database) -> Attempt<T>) -> Result<T> {
+        let deadline = Deadline::after(self.timeout);
+        let mut damaged = None;
+        let problem = loop {
+            match self.attempt(damaged, &mut work) {
+                Ok(value) => return Ok(value),
+                Err(Failure::Busy) => {
+                    if let Err(late) = deadline.pause() {
+                        break format!("another process keeps it locked; {late}");
+                    }
+                }
+                Err(Failure::Damaged(Some(generation))) if damaged.is_none() => {
+                    damaged = Some(generation)
+                }
+                Err(failure) => break failure.to_string(),
+            }
+        };
+        Err(ErrorKind::Store.error(format!("store {}: {problem}", self.place)))
+    }
+
+    /// The database is out of the table while in use, so that an error or a panic closes it. That
+    /// undoes its transaction and frees its lock.
+    fn attempt<T>(
+        &self,
+        damaged: Option<u64>,
+        work: &mut impl FnMut(&mut Database) -> Attempt<T>,
+    ) -> Attempt<T> {
+        let mut open = databases();
+        if let Some(database) = open.get(&self.id) {
+            database.lock()?;
+        }
+        let mut database = match open.remove(&self.id).and_then(Database::if_current) {
+            Some(database) => database,
+            None => Database::open(&self.place, damaged)?,
+        };
+        let value = work(&mut database).map_err(|failure| failure.of(database.generation()))?;
+        database.unlock()?;
+        open.insert(self.id, database);
+        Ok(value)
+    }
+}
+
+impl Store for SqliteStore {
+    fn update(
+        &self,
+        space: Space,
+        key: &Key,
+        now: Time,
+        decide: &mut dyn FnMut(Slot) -> Change,
+    ) -> Result<()> {
+        let cap = space.cap(self.max_records);
+        self.run(|database| {
+            let generation = database.generation();
+            database.transact(space == Space::Keys, |sql| match space {
+                Space::Keys => records::update_key(sql, key, generation, decide),
+                _ => records::Row { sql, space, key }.update(now, cap, generation, decide),
+            })
+        })
+    }
+
+    fn count(&self, space: Space) -> Result<usize> {
+        self.run(|database| database.transact(false, |sql| records::count(sql, space)))
+    }
+}
+
+impl Drop for SqliteStore {
+    fn drop(&mut self) {
+        let mut open = databases();
+        drop(open.remove(&self.id));
+    }
+}

@@ -1,0 +1,158 @@
+//! Where the database's files are, and who may own them.
+
+use std::fs::{self, DirBuilder, Metadata};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use nix::unistd::geteuid;
+
+use super::failure::{Attempt, Failure};
+
+/// Not the home directory, which a web server's user cannot write to, and nothing from the
+/// environment, which differs between the processes of one user.
+const SHARED: &str = "/var/tmp";
+const NAME: &str = "store.db";
+
+pub(super) enum Place {
+    Default,
+    Chosen(PathBuf),
+}
+
+pub(super) struct Files {
+    pub(super) database: PathBuf,
+    pub(super) log: PathBuf,
+    pub(super) log_index: PathBuf,
+    pub(super) seal: PathBuf,
+    /// The directory is libauth's own, so whatever is in it may be replaced.
+    pub(super) private: bool,
+}
+
+impl Place {
+    /// The default is worked out each time, because a server may have changed its user.
+    pub(super) fn files(&self) -> Attempt<Files> {
+        let (database, private) = match self {
+            Self::Chosen(path) => (path.clone(), false),
+            Self::Default => {
+                (private_directory(SHARED.as_ref(), geteuid().as_raw())?.join(NAME), true)
+            }
+        };
+        Ok(Files {
+            log: beside(&database, "-wal"),
+            log_index: beside(&database, "-shm"),
+            seal: beside(&database, "-libauth-seal"),
+            database,
+            private,
+        })
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Chosen(path) => path.display().fmt(f),
+            Self::Default => {
+                directory(SHARED.as_ref(), geteuid().as_raw()).join(NAME).display().fmt(f)
+            }
+        }
+    }
+}
+
+pub(super) fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// What is at `path`, if anything. It has to be a plain file of this user's.
+pub(super) fn own_file(path: &Path) -> Attempt<Option<Metadata>> {
+    let user = geteuid().as_raw();
+    let problem = match fs::symlink_metadata(path) {
+        Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
+        Err(cause) => format!("is out of reach of user {user}: {cause}"),
+        Ok(found) if found.is_symlink() => "is a symbolic link; name the file itself".into(),
+        Ok(found) if !found.is_file() => "is not a plain file".into(),
+        Ok(found) if found.uid() != user => {
+            format!("belongs to user {}, not {user}; give each user a store", found.uid())
+        }
+        Ok(found) => return Ok(Some(found)),
+    };
+    Err(Failure::Refused(format!("{} {problem}", path.display())))
+}
+
+fn directory(shared: &Path, user: u32) -> PathBuf {
+    shared.join(format!("libauth-{user}"))
+}
+
+fn private_directory(shared: &Path, user: u32) -> Attempt<PathBuf> {
+    let path = directory(shared, user);
+    let made = match DirBuilder::new().mode(0o700).create(&path) {
+        Err(cause) if cause.kind() != io::ErrorKind::AlreadyExists => Err(cause),
+        _ => fs::symlink_metadata(&path).and_then(|found| Ok((found, fs::metadata(shared)?))),
+    };
+    let problem = match made {
+        Err(cause) => format!("cannot be made: {cause}. Let user {user} write there"),
+        Ok((_, parent)) if parent.mode() & 0o022 != 0 && parent.mode() & 0o1000 == 0 => {
+            format!("could be replaced by other users. Run chmod +t {}", shared.display())
+        }
+        Ok((found, _)) if found.is_symlink() => "is a symbolic link. Remove it".into(),
+        Ok((found, _)) if !found.is_dir() => "is not a directory. Remove it".into(),
+        Ok((found, _)) if found.uid() != user => {
+            format!("belongs to user {}, not {user}. Have root remove it", found.uid())
+        }
+        Ok((found, _)) if found.mode() & 0o077 != 0 => {
+            format!("is open to other users (mode {:o}). Remove it", found.mode() & 0o777)
+        }
+        Ok(_) => return Ok(path),
+    };
+    let advice = "or set the option store to sqlite:PATH";
+    Err(Failure::Refused(format!("{} {problem}, {advice}", path.display())))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs::Permissions;
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    use super::*;
+
+    fn shared(mode: u32) -> tempfile::TempDir {
+        let shared = tempfile::tempdir().unwrap();
+        fs::set_permissions(&shared, Permissions::from_mode(mode)).unwrap();
+        shared
+    }
+
+    #[track_caller]
+    fn assert_refused(shared: &Path, user: u32, reason: &str) {
+        let message = private_directory(shared, user).unwrap_err().to_string();
+        assert!(message.contains(reason) && message.contains("sqlite:PATH"), "{message}");
+    }
+
+    #[test]
+    fn default_directory_is_made_private_and_found_again() {
+        let (shared, user) = (shared(0o1777), geteuid().as_raw());
+        let made = private_directory(shared.path(), user).unwrap();
+        assert_eq!(fs::metadata(&made).unwrap().mode() & 0o777, 0o700);
+        assert_eq!(private_directory(shared.path(), user).unwrap(), made);
+    }
+
+    #[test]
+    fn default_directory_that_others_could_control_is_refused() {
+        let user = geteuid().as_raw();
+        assert_refused(shared(0o777).path(), user, "chmod +t");
+
+        let shared = shared(0o1777);
+        let (shared, path) = (shared.path(), directory(shared.path(), user));
+        assert_refused(shared, user + 1, "belongs to user");
+        assert_refused(&shared.join("absent"), user, "cannot be made");
+        symlink(directory(shared, user + 1), &path).unwrap();
+        assert_refused(shared, user, "symbolic link");
+        fs::remove_file(&path).unwrap();
+        fs::write(&path, "").unwrap();
+        assert_refused(shared, user, "not a directory");
+        fs::remove_file(&path).unwrap();
+        fs::create_dir(&path).unwrap();
+        fs::set_permissions(&path, Permissions::from_mode(0o750)).unwrap();
+        assert_refused(shared, user, "mode 750");
+    }
+}

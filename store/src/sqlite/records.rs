@@ -1,0 +1,174 @@
+//! The tables, and what an update does to them. The caller holds the transaction.
+
+use libauth_core::store::{Change, Key, Slot, Space};
+use libauth_core::{Secret, Time};
+use rusqlite::{Connection, OptionalExtension, params};
+use sha1::{Digest, Sha1};
+
+use super::failure::{Attempt, Failure};
+
+pub(super) const APPLICATION_ID: u32 = u32::from_be_bytes(*b"LAUT");
+pub(super) const VERSION: i64 = 1;
+/// Small, because each update writes a whole page to the log.
+pub(super) const PAGE_SIZE: u64 = 1024;
+/// The most records that a new one sweeps or evicts.
+const SWEEP: usize = 8;
+
+/// Keys have pages of their own, which other writes, and so a power cut, leave alone.
+const SCHEMA: &str = "
+    CREATE TABLE keys (key BLOB PRIMARY KEY, record BLOB, checksum BLOB) WITHOUT ROWID;
+    CREATE TABLE spaces (space INTEGER PRIMARY KEY, count INT, horizon INT);
+    CREATE TABLE records (
+        space INT, key BLOB, expires INT, record BLOB, PRIMARY KEY (space, key)
+    ) WITHOUT ROWID;
+    CREATE INDEX due ON records (space, expires);";
+
+pub(super) type SigningKey = (Key, Secret);
+
+pub(super) fn create(sql: &Connection, keys: &[SigningKey]) -> Attempt<()> {
+    sql.execute_batch(&format!(
+        "PRAGMA page_size={PAGE_SIZE}; BEGIN;
+        PRAGMA application_id={APPLICATION_ID}; PRAGMA user_version={VERSION}; {SCHEMA}"
+    ))?;
+    for space in Space::ALL {
+        sql.execute("INSERT INTO spaces VALUES (?, 0, 0)", [space as u8])?;
+    }
+    for (key, record) in keys {
+        put_key(sql, key, record.expose())?;
+    }
+    Ok(sql.execute_batch("COMMIT")?)
+}
+
+pub(super) fn count(sql: &Connection, space: Space) -> Attempt<usize> {
+    let count: u32 = match space {
+        Space::Keys => sql.query_row("SELECT count(*) FROM keys", [], |row| row.get(0)),
+        _ => sql
+            .query_row("SELECT count FROM spaces WHERE space = ?", [space as u8], |row| row.get(0)),
+    }?;
+    Ok(count as usize)
+}
+
+/// A key that damage has filled with zeros could be guessed, so it must not pass for a key.
+fn checksum(key: &Key, record: &[u8]) -> [u8; 20] {
+    Sha1::new().chain_update(key).chain_update(record).finalize().into()
+}
+
+fn intact_key(row: &rusqlite::Row) -> rusqlite::Result<Option<SigningKey>> {
+    let (key, record) = (row.get(0)?, Secret::from(row.get::<_, Vec<u8>>(1)?));
+    Ok((row.get::<_, Vec<u8>>(2)? == checksum(&key, record.expose())).then_some((key, record)))
+}
+
+pub(super) fn keys(sql: &Connection) -> rusqlite::Result<Vec<SigningKey>> {
+    let mut select = sql.prepare("SELECT key, record, checksum FROM keys")?;
+    select.query_map([], intact_key)?.filter_map(Result::transpose).collect()
+}
+
+fn put_key(sql: &Connection, key: &Key, record: &[u8]) -> rusqlite::Result<usize> {
+    sql.execute("REPLACE INTO keys VALUES (?, ?, ?)", params![key, record, checksum(key, record)])
+}
+
+pub(super) fn update_key(
+    sql: &Connection,
+    key: &Key,
+    generation: u64,
+    decide: &mut dyn FnMut(Slot) -> Change,
+) -> Attempt<()> {
+    let mut select = sql.prepare_cached("SELECT key, record, checksum FROM keys WHERE key = ?")?;
+    let found = select.query_row([key], intact_key).optional()?;
+    let found = found.map(|intact| intact.ok_or(Failure::Damaged(None))).transpose()?;
+    let record = found.as_ref().map(|(_, record)| record.expose());
+    match decide(Slot { record, generation, horizon: Time(0) }) {
+        Change::Keep => 0,
+        Change::Put { record, .. } => put_key(sql, key, Secret::from(record).expose())?,
+        Change::Delete => sql.execute("DELETE FROM keys WHERE key = ?", [key])?,
+    };
+    Ok(())
+}
+
+/// SQLite's integers are signed. Times past their range are all "never".
+fn stored(time: Time) -> i64 {
+    time.0.try_into().unwrap_or(i64::MAX)
+}
+
+fn time(stored: i64) -> Time {
+    if stored == i64::MAX { Time::NEVER } else { Time(stored as u64) }
+}
+
+/// The place of one record in any space but the keys.
+pub(super) struct Row<'a> {
+    pub(super) sql: &'a Connection,
+    pub(super) space: Space,
+    pub(super) key: &'a Key,
+}
+
+impl Row<'_> {
+    pub(super) fn update(
+        &self,
+        now: Time,
+        cap: usize,
+        generation: u64,
+        decide: &mut dyn FnMut(Slot) -> Change,
+    ) -> Attempt<()> {
+        let (space, key) = (self.space as u8, self.key);
+        let select = "SELECT count, horizon, expires, record FROM spaces LEFT JOIN records
+            ON records.space = ?1 AND key = ?2 WHERE spaces.space = ?1";
+        let (count, horizon, found, record): (i64, i64, Option<i64>, Option<Vec<u8>>) = self
+            .sql
+            .prepare_cached(select)?
+            .query_row(params![space, key], |row| row.try_into())?;
+        let record = record.as_deref().filter(|_| found.is_some_and(|expires| now < time(expires)));
+        match (decide(Slot { record, generation, horizon: time(horizon) }), found) {
+            (Change::Keep, _) | (Change::Delete, None) => Ok(()),
+            (Change::Delete, Some(_)) => {
+                self.delete(key)?;
+                self.account(count - 1, horizon)
+            }
+            // Naming `expires` would rewrite a page of the index.
+            (Change::Put { record, expires }, Some(old)) if stored(expires) == old => self.run(
+                "UPDATE records SET record = ? WHERE space = ? AND key = ?",
+                params![record, space, key],
+            ),
+            (Change::Put { record, expires }, Some(_)) => self.run(
+                "UPDATE records SET record = ?, expires = ? WHERE space = ? AND key = ?",
+                params![record, stored(expires), space, key],
+            ),
+            (Change::Put { record, expires }, None) => {
+                let (removed, latest) = self.make_room(now, count + 1 - cap as i64)?;
+                let values = params![space, key, stored(expires), record];
+                self.run("INSERT INTO records VALUES (?, ?, ?, ?)", values)?;
+                self.account(count + 1 - removed, horizon.max(latest))
+            }
+        }
+    }
+
+    /// Removes expired records, and live ones up to `excess` in all. Returns how many went, and
+    /// the latest expiry among them.
+    fn make_room(&self, now: Time, excess: i64) -> Attempt<(i64, i64)> {
+        let select = "SELECT key, expires FROM records WHERE space = ? ORDER BY expires";
+        let mut select = self.sql.prepare_cached(select)?;
+        let mut victims = Vec::new();
+        for row in select.query_map([self.space as u8], |row| row.try_into())?.take(SWEEP) {
+            let (key, expires): (Key, i64) = row?;
+            if now < time(expires) && victims.len() as i64 >= excess {
+                break;
+            }
+            victims.push((key, expires));
+        }
+        victims.iter().try_for_each(|(key, _)| self.delete(key))?;
+        Ok((victims.len() as i64, victims.last().map_or(0, |&(_, expires)| expires)))
+    }
+
+    fn delete(&self, key: &Key) -> Attempt<()> {
+        self.run("DELETE FROM records WHERE space = ? AND key = ?", params![self.space as u8, key])
+    }
+
+    fn account(&self, count: i64, horizon: i64) -> Attempt<()> {
+        let values = params![count, horizon, self.space as u8];
+        self.run("UPDATE spaces SET count = ?, horizon = ? WHERE space = ?", values)
+    }
+
+    fn run(&self, statement: &str, values: impl rusqlite::Params) -> Attempt<()> {
+        self.sql.prepare_cached(statement)?.execute(values)?;
+        Ok(())
+    }
+}

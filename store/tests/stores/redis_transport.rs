@@ -1,0 +1,113 @@
+//! Ways to reach Redis: passwords, databases, sockets and TLS.
+
+use std::io::{Read, Write};
+use std::net::TcpListener;
+use std::path::Path;
+use std::process::Command;
+
+use crate::probe::Probe;
+use crate::redis_server::RedisServer;
+
+#[test]
+fn password_is_sent_and_never_shown() {
+    let server = RedisServer::with("--port PORT --requirepass s3@me/?");
+    let open = |login| Probe::open(&format!("redis://{login}127.0.0.1:{}", server.port));
+    assert_eq!(open(":s3%40me%2F%3F@").add(1), 0);
+    open("").assert_fails("wants a password");
+    assert!(
+        !open(":hunter2@").assert_fails("refused the user or the password").contains("hunter2")
+    );
+}
+
+#[test]
+fn user_with_the_documented_rights_can_do_everything() {
+    let manual = include_str!("../../../docs/stores.md");
+    let server = RedisServer::start();
+    server.tell(manual.lines().find(|line| line.starts_with("ACL SETUSER")).unwrap());
+    let store =
+        Probe::open(&format!("redis://web:PASSWORD@127.0.0.1:{}/2?max_records=1", server.port));
+    store.fill();
+    assert_eq!((store.add(1), store.add(2), store.add(1)), (1, 0, 0));
+}
+
+#[test]
+fn databases_and_prefixes_are_apart() {
+    let server = RedisServer::start();
+    for tail in ["", "/1", "?prefix=shop"] {
+        assert_eq!(Probe::open(&(server.url() + tail)).add(1), 0);
+    }
+    assert_eq!(server.ask::<Vec<String>>("KEYS shop:v1*").len(), 3);
+    Probe::open(&(server.url() + "/99")).assert_fails("out of range");
+}
+
+#[test]
+fn unix_socket_reaches_the_same_records() {
+    let server = RedisServer::start();
+    Probe::open(&(server.url() + "/3")).add(1);
+    for (scheme, count) in [("redis+unix", 1), ("unix", 2)] {
+        assert_eq!(
+            Probe::open(&format!("{scheme}://{}?db=3", server.socket().display())).add(1),
+            count
+        );
+    }
+}
+
+#[test]
+fn other_service_on_the_port_is_an_error() {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let store = Probe::open(&format!("redis://{}", listener.local_addr().unwrap()));
+    let answers = [
+        ("HTTP/1.1 400 Bad Request\r\n\r\n", "does not answer as Redis does"),
+        ("+OK\r\n", "not that of libauth's script"),
+        ("*5\r\n:1\r\n", "no answer"),
+    ];
+    std::thread::spawn(move || {
+        for (answer, _) in answers {
+            let (mut stream, _) = listener.accept().unwrap();
+            assert!(stream.read(&mut [0; 4096]).unwrap() > 0);
+            stream.write_all(answer.as_bytes()).unwrap();
+            stream.shutdown(std::net::Shutdown::Both).unwrap();
+        }
+    });
+    answers.iter().for_each(|(_, reason)| drop(store.assert_fails(reason)));
+}
+
+fn certify(directory: &Path, name: &str, more: &str) {
+    let arguments = format!(
+        "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN={name} \
+        -keyout {name}.key -out {name}.pem {more}"
+    );
+    let mut openssl = Command::new("openssl");
+    let output =
+        openssl.args(arguments.split_whitespace()).current_dir(directory).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+}
+
+#[test]
+fn tls_checks_the_server_and_shows_the_client() {
+    let directory = tempfile::tempdir().unwrap();
+    certify(directory.path(), "ca", "");
+    certify(directory.path(), "stranger", "");
+    let signed = "-CA ca.pem -CAkey ca.key -addext basicConstraints=CA:FALSE";
+    certify(directory.path(), "leaf", &format!("{signed} -addext subjectAltName=DNS:localhost"));
+    let at = directory.path().display();
+    let mut server = RedisServer::with(&format!(
+        "--port 0 --tls-port PORT --tls-ca-cert-file {at}/ca.pem \
+        --tls-cert-file {at}/leaf.pem --tls-key-file {at}/leaf.key"
+    ));
+    let port = server.port;
+    let open = |host, options: &str| Probe::open(&format!("rediss://{host}:{port}?{options}"));
+    let identity = format!("cert_file={at}/leaf.pem&key_file={at}/leaf.key");
+    let trusting = |name| format!("{identity}&ca_file={at}/{name}.pem");
+
+    let store = open("localhost", &trusting("ca"));
+    let generation = store.fill();
+    server.restart();
+    store.assert_began_anew(generation, false);
+
+    open("127.0.0.1", &trusting("ca")).assert_fails("not valid for name");
+    open("localhost", &trusting("stranger")).assert_fails("UnknownIssuer");
+    open("localhost", &trusting("absent")).assert_fails("absent.pem");
+    open("localhost", &identity).assert_fails("certificate");
+    open("localhost", &format!("ca_file={at}/ca.pem")).assert_fails("Redis at localhost");
+}

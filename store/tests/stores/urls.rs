@@ -1,0 +1,78 @@
+//! Which URLs are taken. Nothing here uses a store, so nothing is reached.
+
+use libauth_core::ErrorKind;
+use libauth_store::open;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+#[test]
+fn good_urls_open_without_touching_anything() {
+    let directory = tempfile::tempdir().unwrap();
+    for url in [
+        "memory:",
+        "MEMORY:?max_records=1",
+        "sqlite:?timeout=0.5",
+        "sqlite:relative.db",
+        &format!("sqlite://{}/a%3Fb", directory.path().display()),
+        "redis://cache.invalid",
+        "redis://user:p@ss@[::1]:1/15?prefix=a&timeout=1&max_records=9",
+        "rediss://:x@cache.invalid/?ca_file=/absent",
+        "redis+unix://:x@/absent/socket?db=1",
+    ] {
+        assert_eq!(open(Some(url.as_bytes())).err(), None, "{url}");
+    }
+    assert!(open(None).is_ok());
+    assert_eq!(directory.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn bad_urls_are_explained_without_being_quoted() {
+    for (url, reason) in [
+        ("", "must be memory:"),
+        ("/var/lib/hunter2.db", "must be memory:"),
+        ("mysql://:hunter2@host", "must be memory:"),
+        ("memory:hunter2", "must be memory:"),
+        ("memory:?timeout=1", "memory: takes max_records"),
+        ("memory:?max_records=0", "from 1 to"),
+        ("memory:?max_records=1&max_records=2", "twice"),
+        ("sqlite::memory:", "write memory:"),
+        ("sqlite://host/db", "sqlite:/absolute/path"),
+        ("sqlite:/tmp/", "must name a file"),
+        ("sqlite:a%00b", "must name a file"),
+        ("sqlite:db?timeout=NaN", "from 0.001 to"),
+        ("redis://", "HOST:PORT"),
+        ("redis://user:hunter2", "HOST:PORT"),
+        ("redis://host:0", "HOST:PORT"),
+        ("redis://hunter2@host", ":PASSWORD"),
+        ("redis://:hunter2/x@host", "%2F"),
+        ("redis://:x?hunter2@host", "%3F"),
+        ("redis://:x@hunter2?prefix=@host", "%3F"),
+        ("redis://host/hunter2", "number"),
+        ("redis://host?password=hunter2", "unknown option"),
+        ("redis://host?ca_file=/ca", "unknown option"),
+        ("redis://host?prefix=", "empty"),
+        ("rediss://host?cert_file=/cert", "go together"),
+        ("unix://host/socket", "redis+unix:///"),
+    ] {
+        let error = open(Some(url.as_bytes())).err().expect(url);
+        let message = error.to_string();
+        assert_eq!(error.kind(), ErrorKind::Option);
+        assert!(message.contains(reason) && !message.contains("hunter2"), "{url}: {message}");
+    }
+}
+
+proptest! {
+    #![proptest_config(Config {
+        cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default()
+    })]
+
+    #[test]
+    fn any_url_opens_or_is_refused_in_silence_about_its_content(
+        url in r"(sqlite:|rediss?://|unix://|memory:)(hunter2|timeout|db|[\[\]:/@?&=%.0-9é\x00]){0,12}"
+    ) {
+        if let Err(error) = open(Some(url.as_bytes())) {
+            prop_assert_eq!(error.kind(), ErrorKind::Option);
+            prop_assert!(!error.to_string().contains("hunter2"));
+        }
+    }
+}
