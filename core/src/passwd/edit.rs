@@ -21,6 +21,11 @@ pub enum Change {
     Updated,
 }
 
+/// Refuses a name or realm that [`File::set`] would refuse, before anyone is asked for a password.
+pub fn check_names(user: &[u8], realm: Option<&[u8]>) -> Result<()> {
+    Key::new(user, realm, false)?.check_writable()
+}
+
 impl File {
     /// Sets a password, replacing every older credential that serves the user in the realm.
     ///

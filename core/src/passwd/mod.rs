@@ -28,7 +28,7 @@ pub(crate) use account::{Account, Search, Stored};
 pub(crate) use accounts::Accounts;
 pub use audit::{Category, Finding};
 pub(crate) use census::Census;
-pub use edit::Change;
+pub use edit::{Change, check_names};
 pub use file::File;
 
 use crate::{Options, Result, Secret};
