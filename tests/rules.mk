@@ -7,5 +7,5 @@ test-across: build
 	$(PYTEST_ACROSS) tests --ignore tests/test_install.py
 
 # Apart from the rest, because it needs a release build.
-test-install: release-c
+test-install: release-c release-cli
 	$(PYTEST_ACROSS) tests/test_install.py

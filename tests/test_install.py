@@ -114,6 +114,25 @@ def test_nothing_points_at_the_clone_or_the_stage(prefix, tool):
         assert str(prefix.parent / "stage") not in text
 
 
+def test_command_works_from_the_prefix(prefix, tool, tmp_path):
+    users = tmp_path / "users"
+    tool(prefix / "bin/libauth", "passwd", users, "ada", input="opensesame\n")
+    tool("htpasswd", "-vb", users, "ada", "opensesame")
+    assert tool(prefix / "bin/libauth", "users", users) == "ada\n"
+
+
+def test_manual_page_and_completions_are_where_their_programs_look(prefix, tool):
+    page = tool("groff", "-man", "-Tascii", "-P-cbou", prefix / "share/man/man1/libauth.1")
+    assert "libauth verify" in page
+    for shell, path in [
+        ("bash", "bash-completion/completions/libauth"),
+        ("zsh", "zsh/site-functions/_libauth"),
+        ("fish", "fish/vendor_completions.d/libauth.fish"),
+    ]:
+        script = tool(prefix / "bin/libauth", "completions", shell)
+        assert (prefix / "share" / path).read_text() == script
+
+
 def test_everyone_can_read_it_whatever_the_umask(prefix):
     assert [path for path in prefix.rglob("*") if not path.stat().st_mode & 0o004] == []
 

@@ -15,6 +15,8 @@ _Users: TypeAlias = Mapping[str, _Text] | Mapping[bytes, _Text] | _Lookup  # noq
 
 __version__: str
 
+def _run_command(arguments: list[str]) -> int: ...
+
 @disjoint_base
 class Handshake:
     def start(self) -> bytes: ...

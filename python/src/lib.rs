@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod boundary;
+mod cli;
 mod convert;
 mod exclusive;
 mod gma;
@@ -16,6 +17,7 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", libauth_core::VERSION)?;
     module.add_class::<handshake::Handshake>()?;
+    cli::define(module)?;
     add_scheme(module, "gma", gma::define)?;
     add_scheme(module, "haver", haver::define)
 }

@@ -1,0 +1,68 @@
+//! `audit`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use libauth_core::passwd::{File, Finding};
+use serde_json::json;
+
+use crate::outcome::{Failure, NO, Outcome, SUCCESS};
+use crate::output;
+
+const EXAMPLES: &str = "\
+Exit status: 0 if all is well, 1 if there are findings, 2 if a file could not be read.
+
+Examples:
+  libauth audit /etc/apache2/*.htpasswd
+  libauth audit --json users | jq '.[] | select(.category == \"weak\")'";
+
+/// Find weak hashes, duplicates, broken lines, loose permissions and what Apache reads differently
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Audit {
+    /// The password files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print an array of objects with file, line, category, problem and remedy
+    #[arg(long)]
+    json: bool,
+}
+
+impl Audit {
+    pub(crate) fn run(self) -> Outcome {
+        let (mut findings, mut trouble) = (Vec::new(), None);
+        for path in self.files {
+            match File::new(path).audit() {
+                Ok(found) => findings.extend(found),
+                Err(error) => trouble = Some(Failure::from(error).report()),
+            }
+        }
+        output::print(match self.json {
+            true => as_json(&findings),
+            false => findings.iter().map(|finding| output::line(finding.to_string())).collect(),
+        })?;
+        Ok(trouble.unwrap_or(if findings.is_empty() { SUCCESS } else { NO }))
+    }
+}
+
+fn as_json(findings: &[Finding]) -> String {
+    let mut text = String::from("[");
+    for (index, finding) in findings.iter().enumerate() {
+        let object = json!({
+            "file": finding.path.to_string_lossy(),
+            "line": finding.line,
+            "category": finding.category.name(),
+            "problem": finding.problem,
+            "remedy": finding.remedy,
+        });
+        text += if index == 0 { "\n" } else { ",\n" };
+        // JSON lets some characters stand that a terminal would obey.
+        for character in object.to_string().chars() {
+            match output::is_active(character) {
+                true => text += &format!("\\u{:04x}", u32::from(character)),
+                false => text.push(character),
+            }
+        }
+    }
+    text + if findings.is_empty() { "]\n" } else { "\n]\n" }
+}

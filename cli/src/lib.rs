@@ -1,0 +1,31 @@
+//! The `libauth` command as a function, so that the Python package can offer it too.
+//!
+//! Each family of subcommands is a module, and is listed in `commands.rs`.
+
+#![forbid(unsafe_code)]
+
+mod apache;
+mod audit;
+mod commands;
+mod gma;
+mod haver;
+mod outcome;
+mod output;
+mod passwd;
+mod password;
+mod terminal;
+
+use std::ffi::OsString;
+
+use nix::sys::signal::{SigSet, Signal};
+
+/// Runs the command and returns its exit status. The first argument is the program's name.
+///
+/// It acts as a whole process does: it uses the standard streams and blocks `SIGXFSZ`.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    // A limit on file size is then an error like a full disk, and the edit cleans up after itself.
+    let _ = SigSet::from(Signal::SIGXFSZ).thread_block();
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let outcome = apache::run(&arguments).unwrap_or_else(|| commands::run(&arguments));
+    outcome.unwrap_or_else(|failure| failure.report())
+}

@@ -1,0 +1,44 @@
+//! How a subcommand ends.
+
+use std::fmt::Display;
+
+use crate::output;
+
+pub(crate) const SUCCESS: u8 = 0;
+/// The command worked, and its answer is no.
+pub(crate) const NO: u8 = 1;
+pub(crate) const TROUBLE: u8 = 2;
+
+/// An exit status, or one with a message.
+pub(crate) type Outcome = Result<u8, Failure>;
+
+pub(crate) struct Failure {
+    pub(crate) status: u8,
+    pub(crate) message: String,
+}
+
+impl Failure {
+    pub(crate) fn new(status: u8, message: impl Into<String>) -> Self {
+        Self { status, message: message.into() }
+    }
+
+    pub(crate) fn no(message: impl Display) -> Self {
+        Self::new(NO, format!("libauth: {message}"))
+    }
+
+    pub(crate) fn trouble(message: impl Display) -> Self {
+        Self::new(TROUBLE, format!("libauth: {message}"))
+    }
+
+    /// Prints the message and returns the status.
+    pub(crate) fn report(self) -> u8 {
+        output::tell(self.message);
+        self.status
+    }
+}
+
+impl From<libauth_core::Error> for Failure {
+    fn from(error: libauth_core::Error) -> Self {
+        Self::trouble(error)
+    }
+}

@@ -1,0 +1,181 @@
+//! `passwd`, `verify` and `users`.
+
+use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Args};
+use libauth_core::passwd::{self, Change, File, Outcome as Check};
+use libauth_core::{Options, SystemRandom};
+use nix::unistd::{AccessFlags, eaccess};
+
+use crate::outcome::{Failure, Outcome, SUCCESS};
+use crate::{output, password};
+
+const PASSWD_EXAMPLES: &str = "\
+Without PASSWORD it asks twice, or reads one line if standard input is no terminal.
+A missing file is created with mode 600. Every other line of an existing one is kept.
+
+Examples:
+  libauth passwd users.htpasswd odile
+  libauth passwd etc/passwd odile 'Protected Area'
+  libauth passwd etc/passwd -d odile 'Protected Area'
+  printf '%s\\n' \"$password\" | libauth passwd --algorithm argon2id -- users \"$user\"";
+
+const VERIFY_EXAMPLES: &str = "\
+It asks for the password, or reads one line if standard input is no terminal.
+Exit status: 0 for a match, 1 for none, 2 for trouble.
+
+Examples:
+  libauth verify users.htpasswd odile
+  printf '%s\\n' \"$password\" | libauth verify -- etc/passwd \"$user\" 'Protected Area'";
+
+const USERS_EXAMPLES: &str = "\
+Examples:
+  libauth users users.htpasswd
+  libauth users etc/passwd 'Protected Area'";
+
+#[derive(Args)]
+struct Account {
+    /// An htpasswd, htdigest, lighttpd or AxKit2 file
+    file: PathBuf,
+    /// The user's name
+    user: OsString,
+    /// The realm. Left out or empty, the user's htpasswd line is meant
+    realm: Option<OsString>,
+}
+
+/// Set or delete a user's password
+#[derive(Args)]
+#[command(after_help = PASSWD_EXAMPLES)]
+pub(crate) struct Passwd {
+    #[command(flatten)]
+    account: Account,
+    /// The password. Other users of the machine can see it here
+    #[arg(allow_hyphen_values = true)]
+    password: Option<OsString>,
+    /// Delete the user
+    #[arg(short, long, conflicts_with_all = ["password", "algorithm", "cost", "digest"])]
+    delete: bool,
+    /// bcrypt (the default), argon2id, sha256, sha512 or apr1
+    #[arg(long, value_name = "NAME")]
+    algorithm: Option<String>,
+    /// bcrypt's cost, Argon2id's passes, or the rounds of sha256 and sha512
+    #[arg(long, value_name = "NUMBER")]
+    cost: Option<String>,
+    /// The hash of a realm's second line: SHA-256 (the default), SHA-512-256, or MD5 for none
+    #[arg(long, value_name = "NAME")]
+    digest: Option<String>,
+}
+
+/// Check a user's password
+#[derive(Args)]
+#[command(after_help = VERIFY_EXAMPLES)]
+pub(crate) struct Verify {
+    #[command(flatten)]
+    account: Account,
+    /// Let a password that is stored as plain text match
+    #[arg(long)]
+    allow_plain: bool,
+}
+
+/// List the users of a file, one a line
+#[derive(Args)]
+#[command(after_help = USERS_EXAMPLES)]
+pub(crate) struct Users {
+    /// An htpasswd, htdigest, lighttpd or AxKit2 file
+    file: PathBuf,
+    /// Only those who can log in to this realm
+    realm: Option<OsString>,
+}
+
+/// A `-d` in the place of PASSWORD could be either, and each wrong guess does harm.
+pub(crate) fn refuse_ambiguity(passwd: &ArgMatches) -> Result<(), Failure> {
+    let follows_realm = |realm| passwd.index_of("delete") > Some(realm);
+    if passwd.get_flag("delete") && passwd.index_of("realm").is_some_and(follows_realm) {
+        return Err(Failure::trouble("put -d before the user, or -- before the password"));
+    }
+    Ok(())
+}
+
+impl Passwd {
+    pub(crate) fn run(self) -> Outcome {
+        let (account, file) = (&self.account, self.file()?);
+        let (user, realm) = (account.user.as_bytes(), realm(&account.realm));
+        if self.delete {
+            if !file.delete(user, realm)? {
+                return Err(account.unknown());
+            }
+            output::tell(format!("Deleted {}", account.describe()));
+            return Ok(SUCCESS);
+        }
+        passwd::check_names(user, realm)?;
+        let password = match self.password {
+            Some(password) => password.into_vec().into(),
+            None => password::new()?,
+        };
+        // More often an unset variable than a wish.
+        if password.is_empty() {
+            return Err(Failure::trouble("the password is empty; nothing was changed"));
+        }
+        let done = match file.set(user, &password, realm, &SystemRandom)? {
+            Change::Added => "Added",
+            Change::Updated => "Changed the password of",
+        };
+        output::tell(format!("{done} {}", account.describe()));
+        Ok(SUCCESS)
+    }
+
+    fn file(&self) -> libauth_core::Result<File> {
+        let mut options = Options::new();
+        options.push(b"files", Some(self.account.file.as_os_str().as_bytes().into()));
+        options.push(b"algorithm", self.algorithm.as_deref().map(Into::into));
+        options.push(b"cost", self.cost.as_deref().map(Into::into));
+        options.push(b"digest", self.digest.as_deref().map(Into::into));
+        File::from_options(&options)
+    }
+}
+
+impl Verify {
+    pub(crate) fn run(self) -> Outcome {
+        let account = &self.account;
+        // Nobody should type a password only to hear that the file is missing.
+        eaccess(&account.file, AccessFlags::R_OK).map_err(|cause| {
+            Failure::trouble(format!("{}: {}", account.file.display(), cause.desc()))
+        })?;
+        let password = password::existing("Password: ")?;
+        let file = File::new(&account.file).allow_plain(self.allow_plain);
+        match file.check(account.user.as_bytes(), &password, realm(&account.realm))? {
+            Check::Match => Ok(SUCCESS),
+            Check::UnknownUser => Err(account.unknown()),
+            Check::Unusable(why) => Err(Failure::no(why.replace("allow_plain", "--allow-plain"))),
+            _ => Err(Failure::no(format!("wrong password for {}", account.describe()))),
+        }
+    }
+}
+
+impl Users {
+    pub(crate) fn run(self) -> Outcome {
+        let users = File::new(self.file).users(realm(&self.realm))?;
+        output::print(users.iter().map(output::line).collect::<String>())?;
+        Ok(SUCCESS)
+    }
+}
+
+impl Account {
+    fn describe(&self) -> String {
+        let realm = realm(&self.realm).map(output::printable);
+        let realm = realm.map(|realm| format!(" in realm \"{realm}\"")).unwrap_or_default();
+        format!("\"{}\"{realm}", output::printable(self.user.as_bytes()))
+    }
+
+    fn unknown(&self) -> Failure {
+        let hint = if realm(&self.realm).is_none() { " without a realm" } else { "" };
+        Failure::no(format!("{}: no user {}{hint}", self.file.display(), self.describe()))
+    }
+}
+
+/// An empty realm is none, so that PASSWORD can be given for an htpasswd line too.
+fn realm(argument: &Option<OsString>) -> Option<&[u8]> {
+    argument.as_deref().map(OsStrExt::as_bytes).filter(|realm| !realm.is_empty())
+}

@@ -1,0 +1,75 @@
+//! Where a password comes from: a terminal, or a line of standard input.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, IsTerminal, Read};
+use std::os::fd::AsFd;
+
+use libauth_core::{Secret, limits};
+use zeroize::Zeroizing;
+
+use crate::outcome::Failure;
+use crate::{output, terminal};
+
+/// Asks once, or reads a line if standard input is no terminal.
+pub(crate) fn existing(prompt: &str) -> Result<Secret, Failure> {
+    let read = stdin().and_then(|input| match input.is_terminal() {
+        true => terminal::ask(&input, io::stderr(), prompt, read_line),
+        false => read_line(&input),
+    });
+    read.map_err(Failure::trouble)
+}
+
+/// Asks twice, or reads a line if standard input is no terminal.
+pub(crate) fn new() -> Result<Secret, Failure> {
+    let password = existing("New password: ")?;
+    if io::stdin().is_terminal() && existing("The same again: ")? != password {
+        return Err(Failure::trouble("the two passwords differ; nothing was changed"));
+    }
+    Ok(password)
+}
+
+/// As C's `getpass`: asks at the process's terminal, and only without one on the standard streams.
+pub(crate) fn getpass(prompt: &str) -> io::Result<Secret> {
+    if let Ok(terminal) = File::options().read(true).write(true).open("/dev/tty") {
+        return terminal::ask(&terminal, &terminal, prompt, read_line);
+    }
+    let input = stdin()?;
+    if input.is_terminal() {
+        return terminal::ask(&input, io::stderr(), prompt, read_line);
+    }
+    output::tell_verbatim(prompt);
+    read_line(&input)
+}
+
+/// Standard input without a buffer, which would keep a copy and swallow the lines that follow.
+pub(crate) fn stdin() -> io::Result<File> {
+    io::stdin().as_fd().try_clone_to_owned().map(File::from)
+}
+
+/// The text without one LF or CRLF at its end.
+pub(crate) fn chomp(text: &[u8]) -> &[u8] {
+    text.strip_suffix(b"\r\n").or(text.strip_suffix(b"\n")).unwrap_or(text)
+}
+
+/// An error of the kind `FileTooLarge` means that the line is over the limit.
+fn read_line(mut input: &File) -> io::Result<Secret> {
+    let mut line = Zeroizing::new([0; limits::PASSWORD + b"\r\n".len()]);
+    let mut length = 0;
+    while length < line.len() && !line[..length].ends_with(b"\n") {
+        match input.read_exact(&mut line[length..=length]) {
+            Ok(()) => length += 1,
+            Err(cause) if cause.kind() != ErrorKind::UnexpectedEof => {
+                return Err(io::Error::other(format!("cannot read the password: {cause}")));
+            }
+            Err(_) if length == 0 => return Err(io::Error::other("no password was given")),
+            Err(_) => break,
+        }
+    }
+    match chomp(&line[..length]) {
+        password if password.len() <= limits::PASSWORD => Ok(password.into()),
+        _ => Err(io::Error::new(
+            ErrorKind::FileTooLarge,
+            format!("the password is over the limit of {} bytes", limits::PASSWORD),
+        )),
+    }
+}

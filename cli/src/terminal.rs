@@ -1,0 +1,77 @@
+//! Asking at a terminal without echo, which comes back however the question ends.
+//!
+//! The signals that would end or stop the process are held back while echo is off. When one
+//! is pending, echo is restored and the signal is let through, so it acts as it always does.
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
+
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::Signal::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP};
+use nix::sys::signal::{SigSet, SigmaskHow};
+use nix::sys::signalfd::{SfdFlags, SignalFd};
+use nix::sys::termios::{self, FlushArg, LocalFlags, SetArg, Termios};
+
+/// Shows `prompt` on `screen`, and calls `read` with echo off once a line has been typed.
+pub(crate) fn ask<T>(
+    keyboard: &File,
+    mut screen: impl Write,
+    prompt: &str,
+    read: impl FnOnce(&File) -> io::Result<T>,
+) -> io::Result<T> {
+    let signals = SigSet::from_iter([SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGTSTP]);
+    let pending = SignalFd::with_flags(&signals, SfdFlags::SFD_CLOEXEC)?;
+    // After Ctrl-Z, or a signal that is ignored, the question is put again.
+    loop {
+        let _held = Held(signals.thread_swap_mask(SigmaskHow::SIG_BLOCK)?);
+        let _quiet = Quiet::new(keyboard)?;
+        let _ = screen.write_all(prompt.as_bytes());
+        let mut ready =
+            [keyboard.as_fd(), pending.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
+        let waited = poll(&mut ready, PollTimeout::NONE);
+        let _ = screen.write_all(b"\n");
+        // What is left of a password must not reach the shell.
+        let discard = || termios::tcflush(keyboard, FlushArg::TCIFLUSH).unwrap_or_default();
+        match waited {
+            Ok(_) if ready[1].any() == Some(false) => {
+                return read(keyboard).inspect_err(|_| discard());
+            }
+            Ok(_) | Err(Errno::EINTR) => discard(),
+            Err(cause) => return Err(cause.into()),
+        }
+    }
+}
+
+/// Puts this signal mask back.
+struct Held(SigSet);
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        let _ = self.0.thread_set_mask();
+    }
+}
+
+/// Keeps echo off.
+struct Quiet<'a> {
+    keyboard: &'a File,
+    before: Termios,
+}
+
+impl<'a> Quiet<'a> {
+    fn new(keyboard: &'a File) -> io::Result<Self> {
+        let before = termios::tcgetattr(keyboard)?;
+        let mut quiet = before.clone();
+        quiet.local_flags.remove(LocalFlags::ECHO | LocalFlags::ECHONL);
+        quiet.local_flags.insert(LocalFlags::ICANON);
+        termios::tcsetattr(keyboard, SetArg::TCSANOW, &quiet)?;
+        Ok(Self { keyboard, before })
+    }
+}
+
+impl Drop for Quiet<'_> {
+    fn drop(&mut self) {
+        let _ = termios::tcsetattr(self.keyboard, SetArg::TCSANOW, &self.before);
+    }
+}
