@@ -1,6 +1,6 @@
 //! An open database, known to hold every write of its generation.
 
-use std::fs;
+use std::fs::{self, File};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -12,6 +12,7 @@ use rusqlite::{Connection, OpenFlags};
 use super::failure::{Attempt, Failure};
 use super::place::{self, Files, Place};
 use super::rebuild;
+use super::records::APPLICATION_ID;
 use super::seal::{self, ANY_BOOT, CHANGING, Seal, SealFile};
 
 /// Pages in the log before they are moved to the database. A process that finds nobody else
@@ -24,6 +25,8 @@ pub(crate) struct Database {
     /// The length of the log after a commit that wrote something, and otherwise 0.
     committed: Arc<AtomicU64>,
     files: Files,
+    /// SQLite takes no locks on this file, so closing it drops none.
+    log: File,
     seal: Seal,
     seal_file: SealFile,
 }
@@ -65,7 +68,7 @@ impl Database {
             report.store(frames as u64, Ordering::Relaxed);
             Ok(())
         }))?;
-        Ok(Self { sql, committed, files, seal, seal_file })
+        Ok(Self { sql, committed, log: File::open(&files.log)?, files, seal, seal_file })
     }
 
     pub(super) fn lock(&self) -> Attempt<()> {
@@ -83,7 +86,7 @@ impl Database {
     /// Closes it if its files were deleted, replaced or changed since it was last locked.
     pub(super) fn if_current(mut self) -> Option<Self> {
         let seal = self.seal_file.read().ok()??;
-        (seal.generation == self.seal.generation && seal.fits(&self.files)).then(|| {
+        (seal.generation == self.seal.generation && seal.fits(&self.files, &self.log)).then(|| {
             self.seal = seal;
             self
         })
@@ -104,7 +107,7 @@ impl Database {
         self.sql.prepare_cached("COMMIT")?.execute([])?;
         let frames = self.committed.swap(0, Ordering::Relaxed);
         if frames > 0 {
-            self.seal.frames = frames;
+            self.seal.note_log(&self.log, frames)?;
             self.seal_file.write(&self.seal)?;
             if durable {
                 // The write is made, so this must not lead to another attempt.
@@ -122,10 +125,15 @@ impl Database {
 
     /// Moves the log into the database, as far as another program's reading allows.
     fn checkpoint(&mut self) -> Attempt<()> {
-        (self.seal.changed, self.seal.frames) = (CHANGING, 0);
+        self.seal.changed = CHANGING;
+        self.seal.note_log(&self.log, 0)?;
         self.seal_file.write(&self.seal)?;
-        self.sql.prepare_cached("PRAGMA wal_checkpoint(TRUNCATE)")?.query_row([], |_| Ok(()))?;
-        self.seal.frames = log_length(&self.sql)?;
+        self.sql.prepare_cached("PRAGMA wal_checkpoint(PASSIVE)")?.query_row([], |_| Ok(()))?;
+        // The next write starts the log afresh, but only if some process stays connected until
+        // then. Truncating the log would do too, and make every write several times dearer.
+        let rewrite = format!("PRAGMA application_id={APPLICATION_ID}");
+        self.sql.execute_batch(&rewrite)?;
+        self.seal.note_log(&self.log, self.committed.swap(0, Ordering::Relaxed))?;
         self.seal.changed = seal::changed(&fs::symlink_metadata(&self.files.database)?);
         Ok(self.seal_file.write(&self.seal)?)
     }
@@ -133,14 +141,14 @@ impl Database {
 
 /// Connects if nothing has been lost since `seal` was written.
 fn resume(files: &Files, seal: Seal) -> Attempt<Option<(Connection, Seal)>> {
-    if !seal.fits(files) || !seal.fits_index(files) {
+    if !seal.names(files) || !seal.fits(files, &File::open(&files.log)?) {
         return Ok(None);
     }
     let resume = || {
         let sql = connect(&files.database, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         flush_commits(&sql, seal.boot == ANY_BOOT)?;
         rebuild::check_version(&sql)?;
-        Ok((log_length(&sql)? >= seal.frames && seal.fits(files)).then_some((sql, seal)))
+        Ok((log_length(&sql)? >= seal.frames && seal.names(files)).then_some((sql, seal)))
     };
     resume().map_err(|failure: Failure| failure.of(seal.generation))
 }

@@ -13,7 +13,9 @@ use super::place::{self, Files};
 use super::records::PAGE_SIZE;
 
 const MAGIC: u64 = u64::from_be_bytes(*b"libauth1");
-const WORDS: usize = 8;
+const WORDS: usize = 9;
+/// Sizes in the log (sqlite.org/fileformat.html, 4.1).
+const LOG_HEADER: u64 = 32;
 const FRAME_HEADER: u64 = 24;
 /// In place of a boot's id: every write is flushed, so a reboot loses nothing.
 pub(super) const ANY_BOOT: u64 = 0;
@@ -30,6 +32,8 @@ pub(super) struct Seal {
     pub(super) changed: u64,
     /// Pages in the log, at the least.
     pub(super) frames: u64,
+    /// The checksum of the last of them, which covers all before it.
+    checksum: u64,
 }
 
 impl Seal {
@@ -44,21 +48,37 @@ impl Seal {
             inodes: [database.ino(), log?.ino(), index?.ino()],
             changed: changed(&database),
             frames: 0,
+            checksum: 0,
         })
     }
 
-    /// Whether the database and its log are as they were left.
-    pub(super) fn fits(&self, files: &Files) -> bool {
+    /// Whether the database and the open log are as they were left.
+    pub(super) fn fits(&self, files: &Files, log: &File) -> bool {
         let unchanged = |file: Metadata| [CHANGING, changed(&file)].contains(&self.changed);
-        let whole = |log: Metadata| log.len() / (PAGE_SIZE + FRAME_HEADER) >= self.frames;
         same_file(&files.database, self.inodes[0]).is_some_and(unchanged)
-            && same_file(&files.log, self.inodes[1]).is_some_and(whole)
+            && checksum(log, self.frames).is_ok_and(|found| found == self.checksum)
     }
 
-    /// Whether a new connection would share the log's index with those that are open.
-    pub(super) fn fits_index(&self, files: &Files) -> bool {
-        same_file(&files.log_index, self.inodes[2]).is_some()
+    /// Whether a new connection would share all its files with those that are open.
+    pub(super) fn names(&self, files: &Files) -> bool {
+        let paths = [&files.database, &files.log, &files.log_index];
+        paths.into_iter().zip(self.inodes).all(|(path, inode)| same_file(path, inode).is_some())
     }
+
+    pub(super) fn note_log(&mut self, log: &File, frames: u64) -> io::Result<()> {
+        (self.frames, self.checksum) = (frames, checksum(log, frames)?);
+        Ok(())
+    }
+}
+
+/// It ends the frame's header.
+fn checksum(log: &File, frames: u64) -> io::Result<u64> {
+    let mut bytes = [0; 8];
+    if frames > 0 {
+        let end = frames.saturating_mul(FRAME_HEADER + PAGE_SIZE).saturating_add(LOG_HEADER);
+        log.read_exact_at(&mut bytes, end - PAGE_SIZE - 8)?;
+    }
+    Ok(u64::from_be_bytes(bytes))
 }
 
 fn same_file(path: &Path, inode: u64) -> Option<Metadata> {
@@ -108,14 +128,17 @@ impl SealFile {
     pub(super) fn read(&self) -> io::Result<Option<Seal>> {
         let mut words = [[0; 8]; WORDS];
         let length = self.0.read_at(words.as_flattened_mut(), 0)?;
-        let [magic, generation, boot, inodes @ .., changed, frames] = words.map(u64::from_be_bytes);
+        let [magic, generation, boot, inodes @ .., changed, frames, checksum] =
+            words.map(u64::from_be_bytes);
         let whole = length == size_of_val(&words) && magic == MAGIC;
-        Ok(whole.then_some(Seal { generation, boot, inodes, changed, frames }))
+        Ok(whole.then_some(Seal { generation, boot, inodes, changed, frames, checksum }))
     }
 
     pub(super) fn write(&self, seal: &Seal) -> io::Result<()> {
-        let Seal { generation, boot, inodes: [database, log, index], changed, frames } = *seal;
-        let words: [u64; WORDS] = [MAGIC, generation, boot, database, log, index, changed, frames];
+        let Seal { generation, boot, inodes: [database, log, index], changed, frames, checksum } =
+            *seal;
+        let words: [u64; WORDS] =
+            [MAGIC, generation, boot, database, log, index, changed, frames, checksum];
         self.0.write_all_at(words.map(u64::to_be_bytes).as_flattened(), 0)
     }
 
