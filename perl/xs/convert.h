@@ -6,12 +6,21 @@
  */
 
 #define ABSENT libauth_cstr(NULL)
+#define EMPTY libauth_cstr("")
+
+/* For the typemap: an argument that is absent if it is undef. */
+typedef libauth_str maybe_text;
 
 /* Keeps a value alive until the call ends. */
 static SV *hold(pTHX_ SV *value)
 {
     SAVEFREESV(SvREFCNT_inc_simple_NN(value));
     return value;
+}
+
+static bool is_plain(SV *value, svtype type)
+{
+    return SvROK(value) && !SvOBJECT(SvRV(value)) && SvTYPE(SvRV(value)) == type;
 }
 
 static void wipe(pTHX_ void *scratch)
@@ -119,11 +128,21 @@ static SV *answer(pTHX_ libauth_status status)
 #define RETURN_ANSWER(call) RETURN_VALUE(answer(aTHX_ call))
 #define RETURN_BORROWED(call) RETURN_VALUE(outside_text(aTHX_ call))
 
-#define RETURN_TEXT(call)                                                      \
-    STMT_START {                                                               \
-        libauth_buf out;                                                       \
-        check(aTHX_ call);                                                     \
-        RETURN_VALUE(append_buffer(aTHX_ newSVpvs_flags("", SVs_TEMP), &out)); \
+/* Undef if the call gives no buffer. */
+#define RETURN_TEXT(call)                                                              \
+    STMT_START {                                                                       \
+        libauth_buf out;                                                               \
+        check(aTHX_ call);                                                             \
+        RETURN_VALUE(out.ptr ? append_buffer(aTHX_ newSVpvs_flags("", SVs_TEMP), &out) \
+                             : &PL_sv_undef);                                          \
+    } STMT_END
+
+/* For a result that quotes a peer. */
+#define RETURN_OUTSIDE_TEXT(call)                                           \
+    STMT_START {                                                            \
+        libauth_buf out;                                                    \
+        check(aTHX_ call);                                                  \
+        RETURN_VALUE(append_buffer(aTHX_ outside_text(aTHX_ EMPTY), &out)); \
     } STMT_END
 
 /* The strings, or in scalar context their number. */

@@ -1,22 +1,48 @@
-/* The caller's lookup. It runs between calls to the library, so it never unwinds through Rust. */
+/* The caller's code. It runs between calls to the library, so it never unwinds through Rust. */
 
-/* The record that `lookup` gives for `name`, absent for undef or an empty list. */
-static libauth_str look_up(pTHX_ SV *lookup, libauth_str name)
+/* Calls code, or with G_METHOD a method by name, and gives its one result. */
+static SV *call_apart(pTHX_ SV *code, I32 flags, AV *arguments)
 {
-    SV *record;
+    SV *result;
+    SSize_t at;
     dSP;
 
     /* On a stack of its own, `last` or `goto` cannot jump past this C frame. */
     PUSHSTACKi(PERLSI_MAGIC);
     PUSHMARK(SP);
-    XPUSHs(outside_text(aTHX_ name));
+    for (at = 0; at <= AvFILLp(arguments); at++)
+        XPUSHs(AvARRAY(arguments)[at]);
     PUTBACK;
-    call_sv(lookup, G_SCALAR);
+    call_sv(code, G_SCALAR | flags);
     SPAGAIN;
-    record = POPs;
+    result = POPs;
     PUTBACK;
     POPSTACK;
-    return optional_text(aTHX_ record, LIBAUTH_ERROR_ARGUMENT, "the lookup's result");
+    return result;
+}
+
+/* Calls the code that was given as the option `name`. */
+static SV *call_back(pTHX_ SV *callbacks, libauth_str name, AV *arguments)
+{
+    SV **code = callbacks ? hv_fetch((HV *)callbacks, name.ptr, (I32)name.len, 0) : NULL;
+
+    if (!code)
+        fail(aTHX_ LIBAUTH_ERROR_STATE, "option \"%.*s\" has no code", (int)name.len, name.ptr);
+    return call_apart(aTHX_ *code, 0, arguments);
+}
+
+/* Absent for undef or an empty list. */
+static libauth_str record_of(pTHX_ SV *result)
+{
+    return optional_text(aTHX_ result, LIBAUTH_ERROR_ARGUMENT, "the lookup's result");
+}
+
+static libauth_str look_up(pTHX_ SV *callbacks, libauth_str name)
+{
+    AV *arguments = (AV *)sv_2mortal((SV *)newAV());
+
+    av_push(arguments, SvREFCNT_inc(outside_text(aTHX_ name)));
+    return record_of(aTHX_ call_back(aTHX_ callbacks, libauth_cstr("lookup"), arguments));
 }
 
 static void close_if_unanswered(pTHX_ void *handshake)
@@ -27,16 +53,16 @@ static void close_if_unanswered(pTHX_ void *handshake)
 }
 
 /* Feeds `data`, answers each LIBAUTH_NEED_USER, and gives all the bytes to send. */
-static SV *feed_with_lookup(pTHX_ libauth_handshake *handshake, SV *lookup, libauth_str data)
+static SV *feed_with_lookup(pTHX_ libauth_handshake *handshake, SV *callbacks, libauth_str data)
 {
-    SV *reply = outside_text(aTHX_ libauth_cstr(""));
+    SV *reply = outside_text(aTHX_ EMPTY);
     libauth_buf out;
     libauth_status status = libauth_handshake_feed(handshake, data, &out);
 
     SAVEDESTRUCTOR_X(close_if_unanswered, handshake);
     append_buffer(aTHX_ reply, &out);
     while (status == LIBAUTH_NEED_USER) {
-        libauth_str record = look_up(aTHX_ lookup, libauth_handshake_wanted_user(handshake));
+        libauth_str record = look_up(aTHX_ callbacks, libauth_handshake_wanted_user(handshake));
         status = libauth_handshake_supply_user(handshake, record, &out);
         append_buffer(aTHX_ reply, &out);
     }

@@ -54,16 +54,16 @@ static HV *class_of(pTHX_ SV *invocant)
     fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "new is a class method; call it as CLASS->new(...)");
 }
 
-static SV *new_object(pTHX_ HV *class, const object_kind *kind, void *pointer, SV *lookup)
+static SV *new_object(pTHX_ HV *class, const object_kind *kind, void *pointer, SV *callbacks)
 {
     SV *owner = (SV *)newHV();
-    MAGIC *magic = sv_magicext(owner, lookup, PERL_MAGIC_ext, &kind->table, pointer, 0);
+    MAGIC *magic = sv_magicext(owner, callbacks, PERL_MAGIC_ext, &kind->table, pointer, 0);
 
     magic->mg_flags |= MGf_DUP | MGf_LOCAL;
     return sv_bless(sv_2mortal(newRV_noinc(owner)), class);
 }
 
-/* mg_ptr is the C object and mg_obj its lookup. Both last until the call ends, even if
+/* mg_ptr is the C object and mg_obj its callbacks. Both last until the call ends, even if
  * Perl code that runs meanwhile drops the last reference. */
 static MAGIC *magic_of(pTHX_ SV *object, const object_kind *kind)
 {
@@ -73,7 +73,7 @@ static MAGIC *magic_of(pTHX_ SV *object, const object_kind *kind)
     if (SvROK(object) && SvTYPE(SvRV(object)) == SVt_PVHV)
         magic = mg_findext(SvRV(object), PERL_MAGIC_ext, &kind->table);
     if (!magic)
-        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "not an %s made by new; a copy does not work",
+        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "not an %s made by this module; a copy does not work",
              kind->class_name);
     if (!magic->mg_ptr)
         fail(aTHX_ LIBAUTH_ERROR_STATE, "this %s belongs to another thread", kind->class_name);
@@ -81,12 +81,22 @@ static MAGIC *magic_of(pTHX_ SV *object, const object_kind *kind)
     return magic;
 }
 
-/* The whole body of new(class, ...). */
-#define RETURN_NEW(type, constructor)                                                 \
-    STMT_START {                                                                      \
-        HV *stash = class_of(aTHX_ class);                                            \
-        SV *lookup;                                                                   \
-        type *out;                                                                    \
-        check(aTHX_ constructor(options_of(aTHX_ ax, 1, items - 1, &lookup), &out));  \
-        RETURN_VALUE(new_object(aTHX_ stash, &type##Ptr_kind, out, lookup));          \
+/* An object that the library made, in the class of its kind. */
+static SV *given_object(pTHX_ const object_kind *kind, void *pointer)
+{
+    return new_object(aTHX_ gv_stashpv(kind->class_name, GV_ADD), kind, pointer, NULL);
+}
+
+/* Ends a class method. `call` writes the object to `&out`, and may set `callbacks`. */
+#define RETURN_OBJECT(type, call)                                               \
+    STMT_START {                                                                \
+        HV *stash = class_of(aTHX_ class);                                      \
+        SV *callbacks = NULL;                                                   \
+        type *out;                                                              \
+        check(aTHX_ call);                                                      \
+        RETURN_VALUE(new_object(aTHX_ stash, &type##Ptr_kind, out, callbacks)); \
     } STMT_END
+
+/* The whole body of new(class, ...). */
+#define RETURN_NEW(type, constructor) \
+    RETURN_OBJECT(type, constructor(options_of(aTHX_ NAMED_FROM(1), &callbacks), &out))

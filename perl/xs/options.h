@@ -1,14 +1,10 @@
 /* Pairs, or one hash reference, to an array of libauth_option. The library checks them. */
 
 typedef struct {
-    SV *array;  /* a growing buffer of libauth_option */
-    SV *lookup; /* the caller's code, or NULL */
+    SV *array;     /* a growing buffer of libauth_option */
+    HV *callbacks; /* the caller's code by the name of its option, or NULL */
+    bool tainted;
 } option_set;
-
-static bool is_plain(SV *value, svtype type)
-{
-    return SvROK(value) && !SvOBJECT(SvRV(value)) && SvTYPE(SvRV(value)) == type;
-}
 
 static void add_entry(pTHX_ option_set *set, const char *name, libauth_str value)
 {
@@ -31,22 +27,36 @@ static const char *name_of(pTHX_ SV *name, const char *what)
     return text.ptr;
 }
 
-/* Keys and values in turn, unread, so that reading one cannot disturb the iteration. */
-static AV *pairs_of(pTHX_ HV *hash)
-{
-    AV *pairs = (AV *)sv_2mortal((SV *)newAV());
-    HE *entry;
+#define FORMAT(...) SvPVX(sv_2mortal(Perl_newSVpvf(aTHX_ __VA_ARGS__)))
 
-    hold(aTHX_ (SV *)hash);
-    hv_iterinit(hash);
-    while ((entry = hv_iternext(hash))) {
-        av_push(pairs, SvREFCNT_inc(hv_iterkeysv(entry)));
-        av_push(pairs, SvREFCNT_inc(hv_iterval(hash, entry)));
-    }
-    return pairs;
+/* The options that say where the library may write. Directives can name files. */
+static bool names_a_place(const char *name)
+{
+    return strEQ(name, "files") || strEQ(name, "store") || strEQ(name, "directives");
 }
 
-#define FORMAT(...) SvPVX(sv_2mortal(Perl_newSVpvf(aTHX_ __VA_ARGS__)))
+/* Reads a value, leaving Perl's taint flag to tell of this value alone. */
+static void fetch(pTHX_ SV *value)
+{
+    hold(aTHX_ value);
+    TAINT_NOT;
+    SvGETMAGIC(value);
+}
+
+/* Adds a value straight after fetch(). As with Perl's own open, -T refuses and -t warns. */
+static void add_fetched(pTHX_ option_set *set, const char *name, SV *value, const char *what)
+{
+    add_entry(aTHX_ set, name, fetched_text(aTHX_ value, LIBAUTH_ERROR_OPTION, what));
+    if (!PL_tainting || !PL_tainted)
+        return;
+    set->tainted = TRUE;
+    if (!SvOK(value) || !names_a_place(name))
+        return;
+    if (!PL_taint_warn)
+        fail(aTHX_ LIBAUTH_ERROR_OPTION, "%s is tainted, and says where to write; check it first",
+             what);
+    Perl_ck_warner_d(aTHX_ packWARN(WARN_TAINT), "Insecure dependency in %s", what);
+}
 
 static void add_list(pTHX_ option_set *set, const char *name, AV *list)
 {
@@ -57,8 +67,9 @@ static void add_list(pTHX_ option_set *set, const char *name, AV *list)
         add_entry(aTHX_ set, name, ABSENT);
     for (at = 0; at <= last; at++) {
         SV **item = av_fetch(list, at, 0);
-        add_entry(aTHX_ set, name,
-                  item ? optional_text(aTHX_ *item, LIBAUTH_ERROR_OPTION, what) : ABSENT);
+        SV *value = item ? *item : &PL_sv_undef;
+        fetch(aTHX_ value);
+        add_fetched(aTHX_ set, name, value, what);
     }
 }
 
@@ -73,55 +84,77 @@ static void add_table(pTHX_ option_set *set, const char *name, HV *table)
         add_entry(aTHX_ set, name, ABSENT);
     for (at = 0; at < AvFILLp(pairs); at += 2) {
         const char *key = name_of(aTHX_ AvARRAY(pairs)[at], a_key);
-        libauth_str value =
-            optional_text(aTHX_ AvARRAY(pairs)[at + 1], LIBAUTH_ERROR_OPTION, a_value);
-        add_entry(aTHX_ set, FORMAT("%s.%s", name, key), value);
+        const char *dotted = FORMAT("%s.%s", name, key);
+        fetch(aTHX_ AvARRAY(pairs)[at + 1]);
+        add_fetched(aTHX_ set, dotted, AvARRAY(pairs)[at + 1], a_value);
     }
+}
+
+/* The code stays on this side. The library is told only that there is some. */
+static void add_callback(pTHX_ option_set *set, const char *name, SV *code)
+{
+    if (!set->callbacks)
+        set->callbacks = (HV *)sv_2mortal((SV *)newHV());
+    (void)hv_store(set->callbacks, name, (I32)strlen(name), newRV_inc(code), 0);
+    add_entry(aTHX_ set, name, libauth_cstr("1"));
 }
 
 static void add_option(pTHX_ option_set *set, const char *name, SV *value)
 {
-    bool is_lookup = strEQ(name, "lookup");
+    const char *what = FORMAT("option \"%s\"", name);
+    bool is_callback = strEQ(name, "lookup") || strEQ(name, "check");
 
-    SvGETMAGIC(value);
-    if (SvROK(value) && SvTYPE(SvRV(value)) == SVt_PVCV && (is_lookup || strEQ(name, "users"))) {
-        set->lookup = hold(aTHX_ SvRV(value));
-        add_entry(aTHX_ set, "lookup", libauth_cstr("1"));
-    } else if (is_lookup && SvOK(value)) {
-        fail(aTHX_ LIBAUTH_ERROR_OPTION, "option \"lookup\" must be a code reference");
-    } else if (is_plain(value, SVt_PVAV)) {
+    fetch(aTHX_ value);
+    if (SvROK(value) && SvTYPE(SvRV(value)) == SVt_PVCV && (is_callback || strEQ(name, "users")))
+        add_callback(aTHX_ set, is_callback ? name : "lookup", SvRV(value));
+    else if (is_callback && SvOK(value))
+        fail(aTHX_ LIBAUTH_ERROR_OPTION, "%s must be a code reference", what);
+    else if (is_plain(value, SVt_PVAV))
         add_list(aTHX_ set, name, (AV *)SvRV(value));
-    } else if (is_plain(value, SVt_PVHV)) {
+    else if (is_plain(value, SVt_PVHV))
         add_table(aTHX_ set, name, (HV *)SvRV(value));
-    } else {
-        const char *what = FORMAT("option \"%s\"", name);
-        add_entry(aTHX_ set, name, fetched_text(aTHX_ value, LIBAUTH_ERROR_OPTION, what));
-    }
+    else
+        add_fetched(aTHX_ set, name, value, what);
 }
 
-/* Converts the `count` arguments from ST(first) on. The result lasts until the call ends. */
-static const libauth_option *options_of(pTHX_ I32 ax, I32 first, I32 count, SV **lookup)
+/* The names and values, unread, of the `count` arguments from ST(first) on. */
+static AV *named_arguments(pTHX_ I32 ax, I32 first, I32 count)
 {
     AV *pairs = (AV *)sv_2mortal((SV *)newAV());
-    option_set set;
-    SSize_t at;
+    I32 at;
 
-    set.array = newSVpvs_flags("", SVs_TEMP);
-    set.lookup = NULL;
     for (at = 0; at < count; at++)
         av_push(pairs, SvREFCNT_inc(ST(first + at)));
     if (count == 1)
         SvGETMAGIC(AvARRAY(pairs)[0]);
     if (count == 1 && is_plain(AvARRAY(pairs)[0], SVt_PVHV))
-        pairs = pairs_of(aTHX_ (HV *)SvRV(AvARRAY(pairs)[0]));
-    else if (count % 2)
+        return pairs_of(aTHX_ (HV *)SvRV(AvARRAY(pairs)[0]));
+    if (count % 2)
         fail(aTHX_ LIBAUTH_ERROR_OPTION,
              "options must be name => value pairs or one hash reference");
+    return pairs;
+}
+
+/* The result lasts until the call ends. `callbacks` may be NULL. */
+static const libauth_option *options_of(pTHX_ AV *pairs, SV **callbacks)
+{
+    option_set set;
+    SSize_t at;
+
+    set.array = newSVpvs_flags("", SVs_TEMP);
+    set.callbacks = NULL;
+    set.tainted = PL_tainted;
     for (at = 0; at < AvFILLp(pairs); at += 2) {
         const char *name = name_of(aTHX_ AvARRAY(pairs)[at], "an option's name");
         add_option(aTHX_ &set, name, AvARRAY(pairs)[at + 1]);
     }
     add_entry(aTHX_ &set, NULL, ABSENT);
-    *lookup = set.lookup;
+    if (callbacks)
+        *callbacks = (SV *)set.callbacks;
+    TAINT_IF(set.tainted);
     return (const libauth_option *)SvPVX(set.array);
 }
+
+/* An XSUB's arguments from ST(first) on. */
+#define NAMED_FROM(first) named_arguments(aTHX_ ax, first, items - (first))
+#define OPTIONS_FROM(first) options_of(aTHX_ NAMED_FROM(first), NULL)

@@ -13,5 +13,6 @@ XSLoader::load( __PACKAGE__, $VERSION );
 @Authen::Libauth::Haver::Server::ISA = ('Authen::Libauth::Handshake');
 @Authen::Libauth::GMA::Client::ISA   = ('Authen::Libauth::Handshake');
 @Authen::Libauth::GMA::Server::ISA   = ('Authen::Libauth::Handshake');
+@Authen::Libauth::HTTP::Guard::ISA   = ('Authen::Libauth::Guard');
 
 1;

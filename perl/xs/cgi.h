@@ -1,0 +1,82 @@
+/* CGI through Perl's own %ENV, STDIN and STDOUT, which need not be those of the process. */
+
+static IO *standard_handle(pTHX_ const char *name)
+{
+    return GvIOn(gv_fetchpv(name, GV_ADD, SVt_PVIO));
+}
+
+static MAGIC *tie_of(IO *handle)
+{
+    return SvTIED_mg((SV *)handle, PERL_MAGIC_tiedscalar);
+}
+
+/* The library reads a body from descriptor 0. Where STDIN is something else, as under
+ * FastCGI, that descriptor belongs to the server and is left alone. */
+static SV *cgi_request(pTHX_ HV *class)
+{
+    IO *input = standard_handle(aTHX_ "STDIN");
+    bool is_real = !tie_of(input) && IoIFP(input) && PerlIO_fileno(IoIFP(input)) == 0;
+
+    return request_from(aTHX_ class,
+                        is_real ? libauth_request_from_cgi : libauth_request_from_environment,
+                        get_hv("ENV", GV_ADD));
+}
+
+static bool print_to_tie(pTHX_ SV *tie, SV *bytes)
+{
+    AV *arguments = (AV *)sv_2mortal((SV *)newAV());
+    SV *result;
+
+    /* local $\, which a PRINT method may append. */
+    save_scalar(gv_fetchpvs("\\", GV_ADD, SVt_PV));
+    av_push(arguments, SvREFCNT_inc(tie));
+    av_push(arguments, SvREFCNT_inc(bytes));
+    result = call_apart(aTHX_ newSVpvs_flags("PRINT", SVs_TEMP), G_METHOD, arguments);
+    return SvTRUE(result);
+}
+
+/* Flushes what was printed so far, then writes beneath the layers, such as :encoding and :crlf. */
+static bool print_beneath_layers(pTHX_ PerlIO *layer, SV *bytes)
+{
+    const char *next = SvPVX(bytes);
+
+    if (PerlIO_flush(layer) != 0 || !PerlIOValid(layer))
+        return FALSE;
+    while (*PerlIONext(layer))
+        layer = PerlIONext(layer);
+    while (next < SvEND(bytes)) {
+        SSize_t written = PerlIO_write(layer, next, SvEND(bytes) - next);
+        if (written <= 0)
+            return FALSE;
+        next += written;
+    }
+    return PerlIO_flush(layer) == 0;
+}
+
+static void print_bytes(pTHX_ SV *bytes)
+{
+    IO *output = (IO *)hold(aTHX_ (SV *)standard_handle(aTHX_ "STDOUT"));
+    MAGIC *tie = tie_of(output);
+
+    if (tie) {
+        if (!print_to_tie(aTHX_ SvTIED_obj((SV *)output, tie), bytes))
+            fail(aTHX_ LIBAUTH_ERROR_SYSTEM, "cannot write the reply: STDOUT's PRINT failed");
+    } else if (!IoOFP(output)) {
+        fail(aTHX_ LIBAUTH_ERROR_SYSTEM, "cannot write the reply: STDOUT is closed");
+    } else if (!print_beneath_layers(aTHX_ IoOFP(output), bytes)) {
+        fail(aTHX_ LIBAUTH_ERROR_SYSTEM, "cannot write the reply: %s", Strerror(errno));
+    }
+}
+
+static SV *protect_cgi(pTHX_ const MAGIC *guard)
+{
+    HV *class = gv_stashpv(libauth_requestPtr_kind.class_name, GV_ADD);
+    SV *object = check_request(aTHX_ guard, cgi_request(aTHX_ class));
+    const libauth_verdict *verdict = verdict_in(aTHX_ object);
+    libauth_buf reply;
+
+    check(aTHX_ libauth_verdict_cgi_reply(verdict, &reply));
+    print_bytes(aTHX_ append_buffer(aTHX_ outside_text(aTHX_ EMPTY), &reply));
+    store_pairs(aTHX_ get_hv("ENV", GV_ADD), verdict, libauth_verdict_environment);
+    return object;
+}
