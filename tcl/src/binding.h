@@ -17,8 +17,9 @@ typedef struct Scratch Scratch;
 /* A function, constructor or method. A table of them ends with a NULL name. */
 typedef struct {
     const char *name; /* First, for Tcl_GetIndexFromObjStruct. */
-    /* A letter for each required argument: t for text, w for wire data. One of these may
-     * follow: n for an optional number, * for -name value pairs. */
+    /* A letter for each required argument: t for text, w for wire data, v for a value that the
+     * command converts itself. One of these may follow: T, W or n for optional text, wire data
+     * or a number; * for the library's -name value pairs, + for pairs of the command's own. */
     const char *kinds;
     const char *usage;
     int (*run)(Call *call);
@@ -36,7 +37,7 @@ typedef struct {
     const Class *class;
     void *handle;
     Tcl_Command command; /* NULL once destroyed. */
-    Tcl_Obj *lookup;
+    Tcl_Obj *callbacks;  /* A dict of command prefixes, by option. May be NULL. */
     unsigned holders; /* The command, and each method that is running. */
     bool raw;
     bool in_lookup;
@@ -48,12 +49,15 @@ struct Call {
     Object *self; /* NULL outside a method. */
     void *handle;
     bool raw; /* Text is bytes, in both directions. */
-    libauth_str arg[MAX_ARGUMENTS];
+    Tcl_Obj *const *value; /* The arguments as they were given. */
+    int count;
+    libauth_str arg[MAX_ARGUMENTS]; /* Absent if left out. */
     uint32_t number;
     libauth_option *options;
-    Tcl_Obj *lookup;
-    libauth_buf buf;    /* For a result; freed when the call ends. */
-    libauth_list *list; /* Likewise. */
+    Tcl_Obj *callbacks;       /* Freed when the call ends. */
+    libauth_request *request; /* Likewise. */
+    libauth_buf buf;          /* Likewise; for a result. */
+    libauth_list *list;       /* Likewise. */
     Scratch *scratch;
 };
 
@@ -77,8 +81,14 @@ int get_bytes(Call *call, Tcl_Obj *value, const char *what, libauth_str *out);
 int get_text(Call *call, Tcl_Obj *value, const char *what, libauth_str *out);
 int get_number(Call *call, Tcl_Obj *value, const char *what, uint32_t *out);
 int get_raw(Call *call, Tcl_Obj *value);
+int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count);
+/* NULL if there is no such key, or `dict` is no dict. */
+Tcl_Obj *get_field(Tcl_Obj *dict, const char *key);
+void put_field(Tcl_Obj *dict, const char *key, Tcl_Obj *value);
+void append_pair(Tcl_Obj *list, libauth_pair pair, bool raw);
 bool is_word(Tcl_Obj *value, const char *word);
 Tcl_Obj *new_text(libauth_str text, bool raw);
+int return_value(Call *call, Tcl_Obj *value);
 int return_bytes(Call *call, libauth_str bytes);
 int return_text(Call *call, libauth_str text);
 int return_flag(Call *call, bool flag);
@@ -88,9 +98,11 @@ int return_list(Call *call, libauth_status status);
 
 /* options.c */
 int get_options(Call *call, int objc, Tcl_Obj *const objv[]);
+int append_list_option(Call *call, const char *name, Tcl_Obj *list);
 
 /* lookup.c. An absent `record` means that there is no such user. */
 int look_up(Call *call, libauth_str user, libauth_str *record);
+int answer_question(Call *call, const libauth_verdict *question, libauth_str *answer);
 
 /* object.c */
 int return_object(Call *call, const Class *class, void *handle);
@@ -100,7 +112,34 @@ int destroy_object(Call *call);
 int return_handshake(Call *call, libauth_status (*make)(const libauth_option *,
                                                         libauth_handshake **));
 
-extern const Command gma_commands[], gma_authenticator_commands[], haver_commands[];
+/* request.c. Each sets call->request. */
+int get_request(Call *call, Tcl_Obj *value);
+int get_cgi_request(Call *call);
+
+/* verdict.c. The result takes over `verdict`. One from get_verdict lasts until a script runs. */
+int return_verdict(Call *call, libauth_verdict *verdict);
+int get_verdict(Call *call, Tcl_Obj *value, const libauth_verdict **out);
+int get_session(Call *call, Tcl_Obj *value, libauth_str *out);
+
+/* cgi.c */
+int send_cgi(Call *call, const libauth_verdict *verdict);
+
+/* guard.c. A scheme's table of methods starts with GUARD_METHODS. */
+int guard_body_wanted(Call *call);
+int guard_check(Call *call);
+int guard_protect_cgi(Call *call);
+int return_guard(Call *call, const Class *class,
+                 libauth_status (*make)(const libauth_option *, libauth_guard **));
+void free_guard(void *handle);
+
+#define GUARD_METHODS                                   \
+    {"body_wanted", "v", "request", guard_body_wanted}, \
+    {"check", "v", "request", guard_check},             \
+    {"destroy", "", "", destroy_object},                \
+    {"protect_cgi", "", "", guard_protect_cgi}
+
+extern const Command gma_commands[], gma_authenticator_commands[], haver_commands[],
+    http_client_commands[], http_guard_commands[], passwd_commands[], request_commands[];
 
 /* Defines a Command's `run` that is one expression of `call`. */
 #define COMMAND(name, expression) \

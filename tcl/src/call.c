@@ -20,6 +20,10 @@ void *scratch(Call *call, size_t size) {
 static void finish(Call *call) {
     libauth_buf_free(&call->buf);
     libauth_list_free(call->list);
+    libauth_request_free(call->request);
+    if (call->callbacks != NULL) {
+        Tcl_DecrRefCount(call->callbacks);
+    }
     while (call->scratch != NULL) {
         Scratch *block = call->scratch;
         call->scratch = block->next;
@@ -44,36 +48,50 @@ static const char *argument_name(Call *call, const Command *command, int index) 
     return memcpy(scratch(call, length + 1), word, length);
 }
 
+static int get_argument(Call *call, const Command *command, int index) {
+    const char *what = argument_name(call, command, index);
+    switch (command->kinds[index]) {
+    case 't':
+    case 'T':
+        return get_text(call, call->value[index], what, &call->arg[index]);
+    case 'w':
+    case 'W':
+        return get_bytes(call, call->value[index], what, &call->arg[index]);
+    case 'n':
+        return get_number(call, call->value[index], what, &call->number);
+    default:
+        return TCL_OK;
+    }
+}
+
 /* Arguments are told apart by position alone, so a password may look like an option. */
 static int get_arguments(Call *call, const Command *command, int objc, Tcl_Obj *const objv[]) {
     int words = call->self != NULL ? 2 : 1;
-    int required = (int)strspn(command->kinds, "tw");
+    int required = (int)strspn(command->kinds, "twv");
     char tail = command->kinds[required];
+    bool has_pairs = tail == '*' || tail == '+';
     int extra = objc - words - required;
-    if (extra < 0 || required > MAX_ARGUMENTS || (tail == '*' && extra % 2 != 0)) {
+    if (extra < 0 || required >= MAX_ARGUMENTS || (has_pairs && extra % 2 != 0)) {
         return wrong_arguments(call, command, words, objv);
     }
-    Tcl_Obj *const *rest = objv + words + required;
+    call->value = objv + words;
+    call->count = objc - words;
+    bool has_optional = tail != '\0' && extra % 2 == 1;
     int result = TCL_OK;
     if (tail == '*') {
-        result = get_options(call, extra, rest);
-    } else {
-        bool has_number = tail == 'n' && extra % 2 == 1;
-        bool has_raw = call->self == NULL && required > 0 && extra >= 2 &&
+        result = get_options(call, extra, call->value + required);
+    } else if (!has_pairs) {
+        bool has_raw = call->self == NULL && strchr(command->kinds, 't') != NULL && extra >= 2 &&
                        is_word(objv[objc - 2], "-raw");
-        if (extra != has_number + 2 * has_raw) {
+        if (extra != has_optional + 2 * has_raw) {
             return wrong_arguments(call, command, words, objv);
         }
         if (has_raw) {
             result = get_raw(call, objv[objc - 1]);
         }
-        if (has_number && result == TCL_OK) {
-            result = get_number(call, *rest, argument_name(call, command, required), &call->number);
-        }
     }
-    for (int i = 0; i < required && result == TCL_OK; i++) {
-        result = (command->kinds[i] == 'w' ? get_bytes : get_text)(
-            call, objv[words + i], argument_name(call, command, i), &call->arg[i]);
+    for (int i = 0; i < required + has_optional && result == TCL_OK; i++) {
+        result = get_argument(call, command, i);
     }
     return result;
 }

@@ -1,35 +1,48 @@
-/* Runs an object's -lookup command. No Rust frame is on the stack while it runs. */
+/* Runs an object's -lookup or -check command. No Rust frame is on the stack while it runs. */
+#include <string.h>
+
 #include "binding.h"
 
-static int evaluate(Call *call, libauth_str user) {
-    Tcl_Obj *command = Tcl_DuplicateObj(call->self->lookup);
+static int evaluate(Call *call, Tcl_Obj *prefix, Tcl_Obj *arguments) {
+    Tcl_Obj *command = Tcl_DuplicateObj(prefix);
     Tcl_IncrRefCount(command);
     /* As an element of a list, the peer's text is never read as a script. */
-    int code = Tcl_ListObjAppendElement(call->interp, command, new_text(user, call->raw));
+    int code = Tcl_ListObjAppendList(call->interp, command, arguments);
     if (code == TCL_OK) {
+        bool was_in_lookup = call->self->in_lookup;
         call->self->in_lookup = true;
         code = Tcl_EvalObjEx(call->interp, command, TCL_EVAL_GLOBAL);
-        call->self->in_lookup = false;
+        call->self->in_lookup = was_in_lookup;
     }
     Tcl_DecrRefCount(command);
     return code;
 }
 
-int look_up(Call *call, libauth_str user, libauth_str *record) {
-    int code = evaluate(call, user);
+/* Frees `arguments`, a new list, and leaves the command's result in the interpreter. */
+static int call_back(Call *call, const char *name, Tcl_Obj *arguments) {
+    Tcl_Obj *prefix = call->self->callbacks ? get_field(call->self->callbacks, name) : NULL;
+    Tcl_IncrRefCount(arguments);
+    int code = prefix != NULL ? evaluate(call, prefix, arguments)
+                              : fail(call, LIBAUTH_ERROR_STATE,
+                                     Tcl_ObjPrintf("option \"%s\" has no command", name));
+    Tcl_DecrRefCount(arguments);
     if (code == TCL_ERROR) {
-        Tcl_AddErrorInfo(call->interp, "\n    (libauth -lookup command)");
+        Tcl_AppendObjToErrorInfo(call->interp, Tcl_ObjPrintf("\n    (libauth -%s command)", name));
         return TCL_ERROR;
     }
     /* Passed on as it is, a break would silently end the caller's own loop. */
     if (code != TCL_OK) {
         return fail(call, LIBAUTH_ERROR_ARGUMENT,
-                    Tcl_ObjPrintf("the lookup ended with return code %d instead of a result", code));
+                    Tcl_ObjPrintf("the %s ended with return code %d instead of a result", name, code));
     }
     if (call->self->command == NULL || Tcl_InterpDeleted(call->interp)) {
         return fail(call, LIBAUTH_ERROR_STATE,
-                    Tcl_NewStringObj("the object was destroyed during its lookup", -1));
+                    Tcl_ObjPrintf("the object was destroyed during its %s", name));
     }
+    return TCL_OK;
+}
+
+static int take_record(Call *call, libauth_str *record) {
     if (get_text(call, Tcl_GetObjResult(call->interp), "the lookup's result", record) != TCL_OK) {
         return TCL_ERROR;
     }
@@ -38,4 +51,36 @@ int look_up(Call *call, libauth_str user, libauth_str *record) {
         record->ptr = NULL;
     }
     return TCL_OK;
+}
+
+static int take_consent(Call *call, libauth_str *answer) {
+    int flag;
+    if (Tcl_GetBooleanFromObj(NULL, Tcl_GetObjResult(call->interp), &flag) != TCL_OK) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                    Tcl_NewStringObj("the check's result must be true or false", -1));
+    }
+    Tcl_ResetResult(call->interp);
+    *answer = libauth_cstr(flag ? "1" : NULL);
+    return TCL_OK;
+}
+
+int look_up(Call *call, libauth_str user, libauth_str *record) {
+    Tcl_Obj *name = new_text(user, call->raw);
+    if (call_back(call, "lookup", Tcl_NewListObj(1, &name)) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return take_record(call, record);
+}
+
+int answer_question(Call *call, const libauth_verdict *question, libauth_str *answer) {
+    libauth_str option = libauth_verdict_callback(question), argument;
+    const char *name = memcpy(scratch(call, option.len + 1), option.ptr, option.len);
+    Tcl_Obj *arguments = Tcl_NewListObj(0, NULL);
+    for (size_t i = 0; (argument = libauth_verdict_argument(question, i)).ptr != NULL; i++) {
+        Tcl_ListObjAppendElement(NULL, arguments, new_text(argument, call->raw));
+    }
+    if (call_back(call, name, arguments) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return (strcmp(name, "check") == 0 ? take_consent : take_record)(call, answer);
 }

@@ -8,8 +8,8 @@ static void release(Object *object) {
         return;
     }
     object->class->free(object->handle);
-    if (object->lookup != NULL) {
-        Tcl_DecrRefCount(object->lookup);
+    if (object->callbacks != NULL) {
+        Tcl_DecrRefCount(object->callbacks);
     }
     Tcl_Free((char *)object);
 }
@@ -52,10 +52,13 @@ static Tcl_Obj *unused_name(Tcl_Interp *interp, const Class *class) {
 
 int return_object(Call *call, const Class *class, void *handle) {
     Object *object = (Object *)Tcl_Alloc(sizeof *object);
-    *object = (Object){
-        .class = class, .handle = handle, .lookup = call->lookup, .holders = 1, .raw = call->raw};
-    if (object->lookup != NULL) {
-        Tcl_IncrRefCount(object->lookup);
+    *object = (Object){.class = class,
+                       .handle = handle,
+                       .callbacks = call->callbacks,
+                       .holders = 1,
+                       .raw = call->raw};
+    if (object->callbacks != NULL) {
+        Tcl_IncrRefCount(object->callbacks);
     }
     Tcl_Obj *name = unused_name(call->interp, class);
     Tcl_SetObjResult(call->interp, name);

@@ -35,6 +35,14 @@ static int add_text(Builder *builder, const char *name, Tcl_Obj *value) {
     return add(builder, name, text);
 }
 
+static int add_bytes(Builder *builder, const char *name, Tcl_Obj *value) {
+    libauth_str bytes;
+    if (get_bytes(builder->call, value, name, &bytes) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return add(builder, name, bytes);
+}
+
 static int must_be(Call *call, const char *name, const char *wanted) {
     return fail(call, LIBAUTH_ERROR_OPTION, Tcl_ObjPrintf("option \"%s\" must be %s", name, wanted));
 }
@@ -92,7 +100,7 @@ static int add_table(Builder *builder, const char *name, Tcl_Obj *dict) {
 }
 
 /* The command stays on this side. The library is told only that there is one. */
-static int add_lookup(Builder *builder, const char *name, Tcl_Obj *prefix) {
+static int add_callback(Builder *builder, const char *name, Tcl_Obj *prefix) {
     Tcl_Size words;
     if (Tcl_ListObjLength(NULL, prefix, &words) != TCL_OK) {
         return must_be(builder->call, name, "a command prefix");
@@ -100,7 +108,12 @@ static int add_lookup(Builder *builder, const char *name, Tcl_Obj *prefix) {
     if (words == 0) {
         return add(builder, name, absent);
     }
-    builder->call->lookup = prefix;
+    Call *call = builder->call;
+    if (call->callbacks == NULL) {
+        call->callbacks = Tcl_NewDictObj();
+        Tcl_IncrRefCount(call->callbacks);
+    }
+    put_field(call->callbacks, name, prefix);
     return add(builder, name, libauth_cstr("1"));
 }
 
@@ -114,8 +127,11 @@ static int add_option(Builder *builder, Tcl_Obj *word, Tcl_Obj *value) {
                     Tcl_NewStringObj("an option's name must start with a dash", -1));
     }
     const char *name = dashed.ptr + 1;
-    if (strcmp(name, "lookup") == 0) {
-        return add_lookup(builder, name, value);
+    if (strcmp(name, "lookup") == 0 || strcmp(name, "check") == 0) {
+        return add_callback(builder, name, value);
+    }
+    if (strcmp(name, "body") == 0) {
+        return add_bytes(builder, name, value);
     }
     switch (libauth_option_shape(libauth_cstr(name))) {
     case LIBAUTH_SHAPE_LIST:
@@ -141,4 +157,13 @@ int get_options(Call *call, int objc, Tcl_Obj *const objv[]) {
         }
     }
     return TCL_OK;
+}
+
+/* For an argument that the library takes as an option. */
+int append_list_option(Call *call, const char *name, Tcl_Obj *list) {
+    Builder builder = {.call = call};
+    while (call->options != NULL && call->options[builder.count].name != NULL) {
+        builder.room = ++builder.count;
+    }
+    return add_list(&builder, name, list);
 }

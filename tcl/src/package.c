@@ -16,5 +16,9 @@ DLLEXPORT int Libauth_Init(Tcl_Interp *interp) {
     create_commands(interp, haver_commands);
     create_commands(interp, gma_commands);
     create_commands(interp, gma_authenticator_commands);
+    create_commands(interp, passwd_commands);
+    create_commands(interp, request_commands);
+    create_commands(interp, http_guard_commands);
+    create_commands(interp, http_client_commands);
     return Tcl_PkgProvide(interp, "libauth", PACKAGE_VERSION);
 }

@@ -80,6 +80,45 @@ int get_raw(Call *call, Tcl_Obj *value) {
     return TCL_OK;
 }
 
+/* Read as a list, because a dict would drop a repeated header. */
+int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count) {
+    Tcl_Size length;
+    Tcl_Obj **items;
+    if (Tcl_ListObjGetElements(NULL, list, &length, &items) != TCL_OK || length % 2 != 0) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                    Tcl_ObjPrintf("%s must be a list of names and values", what));
+    }
+    *count = (size_t)length / 2;
+    *out = scratch(call, *count * sizeof **out);
+    for (size_t i = 0; i < *count; i++) {
+        if (get_bytes(call, items[2 * i], what, &(*out)[i].name) != TCL_OK ||
+            get_bytes(call, items[2 * i + 1], what, &(*out)[i].value) != TCL_OK) {
+            return TCL_ERROR;
+        }
+    }
+    return TCL_OK;
+}
+
+Tcl_Obj *get_field(Tcl_Obj *dict, const char *key) {
+    Tcl_Obj *name = Tcl_NewStringObj(key, -1), *value;
+    Tcl_IncrRefCount(name);
+    int result = Tcl_DictObjGet(NULL, dict, name, &value);
+    Tcl_DecrRefCount(name);
+    return result == TCL_OK ? value : NULL;
+}
+
+void put_field(Tcl_Obj *dict, const char *key, Tcl_Obj *value) {
+    Tcl_Obj *name = Tcl_NewStringObj(key, -1);
+    Tcl_IncrRefCount(name);
+    Tcl_DictObjPut(NULL, dict, name, value);
+    Tcl_DecrRefCount(name);
+}
+
+void append_pair(Tcl_Obj *list, libauth_pair pair, bool raw) {
+    Tcl_ListObjAppendElement(NULL, list, new_text(pair.name, raw));
+    Tcl_ListObjAppendElement(NULL, list, new_text(pair.value, raw));
+}
+
 bool is_word(Tcl_Obj *value, const char *word) {
     return strcmp(Tcl_GetString(value), word) == 0;
 }
@@ -101,7 +140,7 @@ Tcl_Obj *new_text(libauth_str text, bool raw) {
     return value;
 }
 
-static int return_value(Call *call, Tcl_Obj *value) {
+int return_value(Call *call, Tcl_Obj *value) {
     Tcl_SetObjResult(call->interp, value);
     return TCL_OK;
 }

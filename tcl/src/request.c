@@ -1,0 +1,148 @@
+/* A request is a plain dict of bytes, so there is nothing to free. Each use makes a C object of it.
+ *
+ * It has `method`, `target` and perhaps `headers`; or else `environment`, and `stdin` if the body
+ * is on standard input. Either kind may have `body`, `address` and `https`. */
+#include <string.h>
+
+#include "binding.h"
+
+extern char **environ;
+
+typedef libauth_status FromVariables(const libauth_pair *, size_t, libauth_request **);
+typedef libauth_status Setter(libauth_request *, libauth_str);
+
+static int get_flag(Call *call, Tcl_Obj *value, const char *what, int *out) {
+    if (Tcl_GetBooleanFromObj(NULL, value, out) != TCL_OK) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT, Tcl_ObjPrintf("%s must be true or false", what));
+    }
+    return TCL_OK;
+}
+
+static int make_from_variables(Call *call, Tcl_Obj *request, Tcl_Obj *environment) {
+    Tcl_Obj *input = get_field(request, "stdin");
+    int reads_input = 0;
+    libauth_pair *variables;
+    size_t count;
+    if ((input != NULL && get_flag(call, input, "stdin", &reads_input) != TCL_OK) ||
+        get_pairs(call, environment, "variables", &variables, &count) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    FromVariables *make = reads_input ? libauth_request_from_cgi : libauth_request_from_environment;
+    return check(call, make(variables, count, &call->request));
+}
+
+static int make_from_parts(Call *call, Tcl_Obj *request) {
+    Tcl_Obj *method = get_field(request, "method"), *target = get_field(request, "target");
+    Tcl_Obj *headers = get_field(request, "headers");
+    if (method == NULL || target == NULL) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                    Tcl_NewStringObj("not a request; make one with libauth::request", -1));
+    }
+    libauth_str verb, path;
+    libauth_pair *pairs = NULL;
+    size_t count = 0;
+    if (get_bytes(call, method, "method", &verb) != TCL_OK ||
+        get_bytes(call, target, "target", &path) != TCL_OK ||
+        (headers != NULL && get_pairs(call, headers, "headers", &pairs, &count) != TCL_OK)) {
+        return TCL_ERROR;
+    }
+    return check(call, libauth_request_new(verb, path, pairs, count, &call->request));
+}
+
+static int set_if_given(Call *call, Tcl_Obj *request, const char *key, Setter *set) {
+    Tcl_Obj *value = get_field(request, key);
+    libauth_str bytes;
+    if (value == NULL) {
+        return TCL_OK;
+    }
+    if (get_bytes(call, value, key, &bytes) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return check(call, set(call->request, bytes));
+}
+
+int get_request(Call *call, Tcl_Obj *value) {
+    Tcl_Obj *environment = get_field(value, "environment");
+    int result = environment != NULL ? make_from_variables(call, value, environment)
+                                     : make_from_parts(call, value);
+    if (result != TCL_OK || set_if_given(call, value, "body", libauth_request_set_body) != TCL_OK ||
+        set_if_given(call, value, "address", libauth_request_set_address) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    Tcl_Obj *https = get_field(value, "https");
+    int flag;
+    if (https == NULL) {
+        return TCL_OK;
+    }
+    if (get_flag(call, https, "https", &flag) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return check(call, libauth_request_set_https(call->request, flag));
+}
+
+/* Tcl keeps `env` and the process's variables the same, and only the latter are exact bytes. */
+int get_cgi_request(Call *call) {
+    return check(call, libauth_request_from_cgi(NULL, 0, &call->request));
+}
+
+/* Tries the new dict out, so that a fault is reported where it was made. */
+static int return_request(Call *call, Tcl_Obj *request) {
+    Tcl_IncrRefCount(request);
+    int result = get_request(call, request) == TCL_OK ? return_value(call, request) : TCL_ERROR;
+    Tcl_DecrRefCount(request);
+    return result;
+}
+
+static int create(Call *call) {
+    static const char *const options[] = {"-headers", "-body", "-address", "-https", NULL};
+    Tcl_Obj *request = Tcl_NewDictObj();
+    put_field(request, "method", call->value[0]);
+    put_field(request, "target", call->value[1]);
+    for (int i = 2, index; i < call->count; i += 2) {
+        if (Tcl_GetIndexFromObj(NULL, call->value[i], options, "", TCL_EXACT, &index) != TCL_OK) {
+            Tcl_DecrRefCount(request);
+            return fail(call, LIBAUTH_ERROR_OPTION,
+                        Tcl_NewStringObj("unknown option; a request takes -headers, -body, "
+                                         "-address and -https", -1));
+        }
+        put_field(request, options[index] + 1, call->value[i + 1]);
+    }
+    return return_request(call, request);
+}
+
+static int from_environment(Call *call) {
+    Tcl_Obj *request = Tcl_NewDictObj();
+    put_field(request, "environment", call->value[0]);
+    return return_request(call, request);
+}
+
+static int from_cgi(Call *call) {
+    Tcl_Obj *variables = Tcl_NewListObj(0, NULL), *request = Tcl_NewDictObj();
+    for (char **entry = environ; entry != NULL && *entry != NULL; entry++) {
+        const char *equals = strchr(*entry, '=');
+        if (equals != NULL) {
+            libauth_str name = libauth_bytes(*entry, (size_t)(equals - *entry));
+            append_pair(variables, (libauth_pair){name, libauth_cstr(equals + 1)}, true);
+        }
+    }
+    put_field(request, "environment", variables);
+    put_field(request, "stdin", Tcl_NewBooleanObj(true));
+    return return_request(call, request);
+}
+
+static int set_body(Call *call) {
+    Tcl_Size size;
+    bool is_dict = Tcl_DictObjSize(NULL, call->value[0], &size) == TCL_OK;
+    /* An empty dict gets the usual complaint. */
+    Tcl_Obj *request = is_dict ? Tcl_DuplicateObj(call->value[0]) : Tcl_NewDictObj();
+    put_field(request, "body", call->value[1]);
+    return return_request(call, request);
+}
+
+const Command request_commands[] = {
+    {"::libauth::request", "vv+", "method target ?-option value ...?", create},
+    {"::libauth::request::from_cgi", "", "", from_cgi},
+    {"::libauth::request::from_environment", "v", "variables", from_environment},
+    {"::libauth::request::set_body", "vv", "request body", set_body},
+    {0},
+};
