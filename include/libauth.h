@@ -251,8 +251,6 @@ typedef struct libauth_pair {
 extern "C" {
 #endif // __cplusplus
 
-extern int fflush(void *stream);
-
 /**
  * Checks this CGI process's request and calls libauth_verdict_send_cgi(). Go on only after
  * LIBAUTH_OK. After LIBAUTH_DENIED the reply is complete; after an error nothing was printed.
