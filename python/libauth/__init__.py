@@ -1,29 +1,34 @@
 """Legacy login schemes, client and server. Each scheme is a module, loaded on first use."""
 
 # A CGI script pays for every import on every request, so this package imports only itself.
-from libauth._native import Handshake, __version__
+from libauth._native import Guard, Handshake, Request, Verdict, __version__
 
 __all__ = [
     "ArgumentError",
     "Error",
     "FileError",
     "ForbiddenError",
+    "Guard",
     "Handshake",
     "InternalError",
     "LimitError",
     "OptionError",
     "ProtocolError",
+    "Request",
     "StateError",
     "StoreError",
     "SystemError",
+    "Verdict",
     "__version__",
     "gma",
     "haver",
+    "http",
+    "passwd",
 ]
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from libauth import gma, haver
+    from libauth import gma, haver, http, passwd
 else:
 
     def __getattr__(name: str) -> object:

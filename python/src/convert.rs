@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use libauth_core::{ErrorKind, Secret};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
+use pyo3::types::{PyByteArray, PyBytes, PyList, PyMemoryView, PyString, PyTuple};
 
 use crate::boundary::{Failure, Result};
 
@@ -28,6 +28,18 @@ impl Deref for Text<'_> {
             Self::Borrowed(bytes) => bytes,
             Self::Copied(bytes) => bytes.expose(),
         }
+    }
+}
+
+impl AsRef<[u8]> for Text<'_> {
+    fn as_ref(&self) -> &[u8] {
+        self
+    }
+}
+
+impl Default for Text<'_> {
+    fn default() -> Self {
+        Self::Borrowed(b"")
     }
 }
 
@@ -62,6 +74,10 @@ pub(crate) fn text<'a>(value: &'a Object<'_>, name: &str) -> Result<Text<'a>> {
     if_text(value, name)?.ok_or_else(|| wrong_type(value, name, "str or bytes"))
 }
 
+pub(crate) fn optional<'a>(value: Option<&'a Object<'_>>, name: &str) -> Result<Option<Text<'a>>> {
+    value.map(|value| text(value, name)).transpose()
+}
+
 pub(crate) fn secret(value: &Object<'_>, name: &str) -> Result<Secret> {
     text(value, name).map(Secret::from)
 }
@@ -86,6 +102,10 @@ pub(crate) fn count(value: Option<&Object<'_>>, name: &str) -> Result<Option<u32
             wrong_type(value, name, "int or None")
         }
     })
+}
+
+pub(crate) fn is_sequence(value: &Object<'_>) -> bool {
+    value.is_instance_of::<PyList>() || value.is_instance_of::<PyTuple>()
 }
 
 pub(crate) fn wrong_type(value: &Object<'_>, name: &str, wanted: &str) -> Failure {

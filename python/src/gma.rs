@@ -6,8 +6,9 @@ use pyo3::prelude::*;
 use crate::boundary::{Result, boundary};
 use crate::convert::{self, Object, count, text};
 use crate::exclusive::Exclusive;
-use crate::handshake::{Handshake, Pace};
+use crate::handshake::Handshake;
 use crate::options::{Keywords, Settings};
+use crate::pace::Pace;
 
 pub(crate) fn define(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(response, module)?)?;

@@ -8,24 +8,9 @@ use crate::boundary::{Result, boundary};
 use crate::convert::{self, Object};
 use crate::exclusive::Exclusive;
 use crate::options::{Keywords, Settings};
+use crate::pace::Pace;
 
 type Inner = libauth_core::Handshake;
-
-/// Whether a scheme's steps are worth releasing the GIL for. Getting it back can take milliseconds.
-#[derive(Clone, Copy)]
-pub(crate) enum Pace {
-    Quick,
-    Slow,
-}
-
-impl Pace {
-    fn run<T: Send>(self, py: Python<'_>, work: impl FnOnce() -> T + Send) -> T {
-        match self {
-            Self::Quick => work(),
-            Self::Slow => py.detach(work),
-        }
-    }
-}
 
 /// One side of one login. It does no I/O.
 ///
@@ -48,7 +33,7 @@ impl Handshake {
         build: fn(&Options) -> libauth_core::Result<Inner>,
     ) -> PyResult<PyClassInitializer<Role>> {
         boundary(|| {
-            let Settings { options, lookup } = Settings::read(keywords)?;
+            let Settings { options, lookup, .. } = Settings::read(keywords)?;
             let inner = Exclusive::new(pace.run(py, || build(&options))?);
             Ok(PyClassInitializer::from(Self { inner, lookup, pace }).add_subclass(role))
         })

@@ -7,8 +7,9 @@ use pyo3::types::PyString;
 
 use crate::boundary::boundary;
 use crate::convert::{Object, secret, text};
-use crate::handshake::{Handshake, Pace};
+use crate::handshake::Handshake;
 use crate::options::Keywords;
+use crate::pace::Pace;
 
 pub(crate) fn define(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(passcode, module)?)?;

@@ -7,9 +7,16 @@ mod cli;
 mod convert;
 mod exclusive;
 mod gma;
+mod guard;
 mod handshake;
 mod haver;
+mod headers;
+mod http;
 mod options;
+mod pace;
+mod passwd;
+mod request;
+mod verdict;
 
 use pyo3::prelude::*;
 
@@ -17,9 +24,14 @@ use pyo3::prelude::*;
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", libauth_core::VERSION)?;
     module.add_class::<handshake::Handshake>()?;
+    module.add_class::<guard::Guard>()?;
+    module.add_class::<request::Request>()?;
+    module.add_class::<verdict::Verdict>()?;
     cli::define(module)?;
     add_scheme(module, "gma", gma::define)?;
-    add_scheme(module, "haver", haver::define)
+    add_scheme(module, "haver", haver::define)?;
+    add_scheme(module, "http", http::define)?;
+    add_scheme(module, "passwd", passwd::define)
 }
 
 /// A scheme's module bears the public name, because its functions take their `__module__` from it.

@@ -4,7 +4,7 @@ use std::os::unix::ffi::OsStringExt;
 
 use libauth_core::{Options, Secret};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyInt, PyList, PyMapping, PyTuple};
+use pyo3::types::{PyBool, PyDict, PyInt, PyMapping};
 
 use crate::boundary::Result;
 use crate::convert::{self, Object, wrong_type};
@@ -14,8 +14,9 @@ pub(crate) type Keywords<'py> = Bound<'py, PyDict>;
 #[derive(Default)]
 pub(crate) struct Settings {
     pub(crate) options: Options,
-    /// The core makes no callbacks, so it is only told that there is a lookup.
+    /// The core makes no callbacks, so it is only told which of these there are.
     pub(crate) lookup: Option<Py<PyAny>>,
+    pub(crate) check: Option<Py<PyAny>>,
 }
 
 impl Settings {
@@ -38,14 +39,12 @@ impl Settings {
             return Ok(());
         }
         if name == "lookup" || name == "users" && value.is_callable() {
-            if !value.is_callable() {
-                return Err(wrong_type(value, &label, "callable"));
-            }
-            self.options.push(b"lookup", Some("1".into()));
-            self.lookup = Some(value.clone().unbind());
+            self.lookup = Some(self.add_callback("lookup", value, &label)?);
+        } else if name == "check" {
+            self.check = Some(self.add_callback("check", value, &label)?);
         } else if let Some(single) = if_single(value, &label)? {
             self.options.push(name.as_bytes(), Some(single));
-        } else if value.is_instance_of::<PyList>() || value.is_instance_of::<PyTuple>() {
+        } else if convert::is_sequence(value) {
             for item in value.try_iter()? {
                 let item = item?;
                 let refuse = || wrong_type(&item, &format!("an item of {label}"), "a plain value");
@@ -58,6 +57,14 @@ impl Settings {
             return Err(wrong_type(value, &label, "text, int, bool, a path, a list or a mapping"));
         }
         Ok(())
+    }
+
+    fn add_callback(&mut self, name: &str, value: &Object<'_>, label: &str) -> Result<Py<PyAny>> {
+        if !value.is_callable() {
+            return Err(wrong_type(value, label, "callable"));
+        }
+        self.options.push(name.as_bytes(), Some("1".into()));
+        Ok(value.clone().unbind())
     }
 
     /// Values must be text: `{"ada": True}` would otherwise give Ada the secret `1`.

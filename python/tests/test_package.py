@@ -50,21 +50,31 @@ def test_stubs_agree_with_the_modules():
 
 
 def stub_options():
+    """Each function or constructor that takes options: its names, and its stub's arguments."""
     for stub in sorted(PACKAGE.glob("[a-z]*.pyi")):
-        classes = [n for n in ast.parse(stub.read_text()).body if isinstance(n, ast.ClassDef)]
-        for node in classes:
-            [new] = [item for item in node.body if item.name == "__new__"]
-            yield stub.stem, node.name, [argument.arg for argument in new.args.kwonlyargs]
+        for node in ast.parse(stub.read_text()).body:
+            for item in node.body if isinstance(node, ast.ClassDef) else [node]:
+                if isinstance(item, ast.FunctionDef) and item.args.kwonlyargs:
+                    positional = [each.arg for each in item.args.args if each.arg != "cls"]
+                    options = [each.arg for each in item.args.kwonlyargs]
+                    yield stub.stem, node.name, positional, options
 
 
-@pytest.mark.parametrize(("scheme", "role", "options"), list(stub_options()))
-def test_stub_has_the_options_of_the_c_header(scheme, role, options):
+def header_options(scheme, name):
     header = (ROOT / "include" / "libauth.h").read_text()
-    listed = re.search(rf"Options: ([^.]*)\.[^;]* libauth_{scheme}_{role.lower()}_new\(", header)
-    assert sorted(options) == sorted(re.sub(r" \(.*?\)", "", listed[1]).split(", "))
+    listed = re.search(rf"Options: ([^.]*)\.[^;]* libauth_{scheme}_{name.lower()}(_new)?\(", header)
+    options = set(re.split(r",[\s*]+", re.sub(r" \(.*?\)", "", listed[1])))
+    if (inherited := "and those of a password file") in options:
+        return options - {inherited} | header_options("passwd", "File")
+    return options
+
+
+@pytest.mark.parametrize(("scheme", "name", "positional", "options"), list(stub_options()))
+def test_stub_has_the_options_of_the_c_header(scheme, name, positional, options):
+    assert {*options, *["files"] * ("path" in positional)} == header_options(scheme, name)
     # The core reports an unknown name before a missing value.
     with pytest.raises(libauth.OptionError, match='unknown option "last"'):
-        getattr(getattr(libauth, scheme), role)(**dict.fromkeys(options), last=None)
+        getattr(getattr(libauth, scheme), name)(*positional, **dict.fromkeys(options), last=None)
 
 
 def test_examples_in_the_manual_run():

@@ -1,0 +1,139 @@
+//! `libauth.Guard`, the base of every web login. A check may hash, read files and wait
+//! for a store, so it releases the GIL. Nothing is locked while a callback runs.
+
+use std::sync::Arc;
+
+use libauth_core::{Answer, Callback, ErrorKind, Options, Question, Time};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyTuple};
+use pyo3::{PyClass, PyTraverseError, PyVisit};
+
+use crate::boundary::{Result, boundary};
+use crate::convert::{self, Object, wrong_type};
+use crate::options::{Keywords, Settings};
+use crate::request::{self, Request};
+use crate::verdict::Verdict;
+
+/// Decides which requests get in. Threads may share it, and it stays correct across fork().
+#[pyclass(frozen, subclass, weakref, module = "libauth")]
+pub(crate) struct Guard {
+    inner: Arc<dyn libauth_core::Guard>,
+    lookup: Option<Py<PyAny>>,
+    check: Option<Py<PyAny>>,
+}
+
+impl Guard {
+    /// The constructor of a subclass, which `scheme` makes.
+    pub(crate) fn create<Inner: libauth_core::Guard, Scheme: PyClass<BaseType = Self>>(
+        scheme: fn(Arc<Inner>) -> Scheme,
+        keywords: Option<&Keywords<'_>>,
+        build: fn(&Options) -> libauth_core::Result<Inner>,
+    ) -> PyResult<PyClassInitializer<Scheme>> {
+        boundary(|| {
+            let Settings { options, lookup, check } = Settings::read(keywords)?;
+            let inner = Arc::new(build(&options)?);
+            let base = Self { inner: inner.clone(), lookup, check };
+            Ok(PyClassInitializer::from(base).add_subclass(scheme(inner)))
+        })
+    }
+
+    fn step(
+        &self,
+        py: Python<'_>,
+        request: &libauth_core::Request,
+        answer: &Answer,
+    ) -> Result<Verdict> {
+        Ok(Verdict(py.detach(|| self.inner.decide(request, answer, Time::now()))?))
+    }
+
+    fn decide(&self, py: Python<'_>, request: &libauth_core::Request) -> Result<Verdict> {
+        let verdict = self.step(py, request, &Answer::NotAsked)?;
+        let Some(question) = verdict.0.question() else { return Ok(verdict) };
+        self.step(py, request, &answer(question, &self.ask(py, question)?)?)
+    }
+
+    fn ask<'py>(&self, py: Python<'py>, question: &Question) -> Result<Object<'py>> {
+        let function =
+            if question.callback == Callback::Check { &self.check } else { &self.lookup };
+        let function = function.as_ref().expect("a guard asks only the functions that it has");
+        let arguments = question.arguments.iter().map(|argument| {
+            PyBytes::new(py, argument.expose()).call_method1("decode", ("utf-8", "surrogateescape"))
+        });
+        Ok(function.bind(py).call1(PyTuple::new(py, arguments.collect::<PyResult<Vec<_>>>()?)?)?)
+    }
+}
+
+#[pymethods]
+impl Guard {
+    /// Checks a request. An exception, also a lookup's own, lets nobody in.
+    fn check(&self, request: &Bound<'_, Request>) -> PyResult<Verdict> {
+        boundary(|| self.decide(request.py(), &Request::snapshot(request)))
+    }
+
+    /// How many bytes of the body a check needs, at most. Mostly 0: leave the body unread then.
+    fn body_wanted(&self, request: &Bound<'_, Request>) -> PyResult<usize> {
+        boundary(|| Ok(self.inner.body_wanted(&Request::snapshot(request))))
+    }
+
+    /// Checks this CGI script's request, prints the verdict's cgi_reply and puts its
+    /// environment in os.environ. Go on only if the verdict is true.
+    fn protect_cgi(&self, py: Python<'_>) -> PyResult<Verdict> {
+        boundary(|| {
+            let verdict = self.decide(py, &request::of_cgi(py)?)?;
+            let output = py.import("sys")?.getattr("stdout")?;
+            // Text that was printed earlier still waits above the buffer.
+            output.call_method0("flush")?;
+            output.getattr("buffer")?.call_method1("write", (verdict.0.cgi_reply(),))?;
+            output.call_method0("flush")?;
+            for (name, value) in verdict.0.environment() {
+                request::environb(py)?.set_item(name.as_bytes(), value.as_bytes())?;
+            }
+            Ok(verdict)
+        })
+    }
+
+    /// The first step of check(), for an adapter that awaits callbacks. If the verdict is
+    /// _pending, pass it to _ask(), and the awaited result to _resume().
+    fn _begin(&self, request: &Bound<'_, Request>) -> PyResult<Verdict> {
+        boundary(|| self.step(request.py(), &Request::snapshot(request), &Answer::NotAsked))
+    }
+
+    /// Calls the function that a pending verdict names, and returns whatever it does.
+    fn _ask<'py>(&self, py: Python<'py>, pending: &Verdict) -> PyResult<Object<'py>> {
+        boundary(|| self.ask(py, question(pending)?))
+    }
+
+    /// The last step of check(), for the same request as _begin().
+    fn _resume(
+        &self,
+        request: &Bound<'_, Request>,
+        pending: &Verdict,
+        result: &Object<'_>,
+    ) -> PyResult<Verdict> {
+        boundary(|| {
+            let answer = answer(question(pending)?, result)?;
+            self.step(request.py(), &Request::snapshot(request), &answer)
+        })
+    }
+
+    // No `__clear__` is needed, for the same reason as in `Handshake`.
+    fn __traverse__(&self, visit: PyVisit<'_>) -> std::result::Result<(), PyTraverseError> {
+        visit.call(&self.lookup)?;
+        visit.call(&self.check)
+    }
+}
+
+fn question(pending: &Verdict) -> libauth_core::Result<&Question> {
+    pending.0.question().ok_or_else(|| ErrorKind::State.error("the verdict holds no question"))
+}
+
+fn answer(question: &Question, result: &Object<'_>) -> Result<Answer> {
+    if question.callback != Callback::Check {
+        return convert::record(result, "a lookup's result").map(Answer::Given);
+    }
+    // The coroutine of an `async def` is true before it has checked anything.
+    if result.hasattr("__await__")? {
+        return Err(wrong_type(result, "a check's result", "true or false"));
+    }
+    Ok(Answer::Given(result.is_truthy()?.then(|| "1".into())))
+}

@@ -1,0 +1,77 @@
+//! Headers and CGI variables. As in `http.client` and WSGI, a `str` has one character for each byte.
+
+use libauth_core::ErrorKind;
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList, PyString, PyTuple};
+
+use crate::boundary::Result;
+use crate::convert::{self, Object, Text, is_sequence, wrong_type};
+
+pub(crate) type Pair<T> = (T, T);
+
+/// `None` for a value that is not text.
+pub(crate) fn if_octets<'a>(value: &'a Object<'_>, name: &str) -> Result<Option<Text<'a>>> {
+    let Ok(string) = value.cast::<PyString>() else { return convert::if_text(value, name) };
+    let Ok(text) = string.to_str() else { return unescape(string, name).map(Some) };
+    // A character past Latin-1 stands for no byte, so such a string is ordinary text.
+    if text.is_ascii() || text.chars().any(|c| c > '\u{FF}') {
+        return Ok(Some(Text::Borrowed(text.as_bytes())));
+    }
+    let mut bytes = Vec::with_capacity(text.len());
+    bytes.extend(text.chars().map(|c| c as u8));
+    Ok(Some(Text::Copied(bytes.into())))
+}
+
+pub(crate) fn octets<'a>(value: &'a Object<'_>, name: &str) -> Result<Text<'a>> {
+    if_octets(value, name)?.ok_or_else(|| wrong_type(value, name, "str or bytes"))
+}
+
+/// `os.environ` and aiohttp keep bytes that are not UTF-8 as lone surrogates.
+fn unescape(string: &Bound<'_, PyString>, name: &str) -> Result<Text<'static>> {
+    // Python's UnicodeEncodeError would carry the whole string, which may be a secret.
+    let bytes = string.call_method1("encode", ("utf-8", "surrogateescape")).map_err(|_| {
+        ErrorKind::Argument.error(format!("{name} is not valid Unicode; pass it as bytes"))
+    })?;
+    convert::secret(&bytes, name).map(Text::Copied)
+}
+
+pub(crate) fn string<'py>(py: Python<'py>, bytes: &[u8]) -> Bound<'py, PyString> {
+    match str::from_utf8(bytes) {
+        Ok(text) if text.is_ascii() => PyString::new(py, text),
+        _ => PyString::new(py, &bytes.iter().copied().map(char::from).collect::<String>()),
+    }
+}
+
+pub(crate) fn list<'py>(
+    py: Python<'py>,
+    headers: &[(&str, Vec<u8>)],
+) -> PyResult<Bound<'py, PyList>> {
+    PyList::new(py, headers.iter().map(|(name, value)| (*name, string(py, value))))
+}
+
+/// The items of a mapping or of an `email.message.Message`, or pairs as they come.
+pub(crate) fn pairs<'py>(source: &Object<'py>, name: &str) -> Result<Vec<Pair<Object<'py>>>> {
+    if let Ok(dict) = source.cast_exact::<PyDict>() {
+        return Ok(dict.iter().collect());
+    }
+    let items = intern!(source.py(), "items");
+    let source = match is_sequence(source) || !source.hasattr(items)? {
+        true => source.clone(),
+        false => source.call_method0(items)?,
+    };
+    let items = source.try_iter().map_err(|_| wrong_type(&source, name, "a mapping or pairs"))?;
+    items.map(|item| pair(&item?, name)).collect()
+}
+
+fn pair<'py>(item: &Object<'py>, name: &str) -> Result<Pair<Object<'py>>> {
+    match item.cast::<PyTuple>() {
+        Ok(tuple) if tuple.len() == 2 => Ok((tuple.get_item(0)?, tuple.get_item(1)?)),
+        _ if is_sequence(item) && item.len()? == 2 => Ok((item.get_item(0)?, item.get_item(1)?)),
+        _ => Err(wrong_type(item, &format!("an item of {name}"), "a name and a value")),
+    }
+}
+
+pub(crate) fn header<'a>((name, value): &'a Pair<Object<'_>>) -> Result<Pair<Text<'a>>> {
+    Ok((octets(name, "a header's name")?, octets(value, "a header's value")?))
+}

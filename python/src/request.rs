@@ -1,0 +1,114 @@
+//! `libauth.Request`.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::boundary::{Result, boundary};
+use crate::convert::{Object, optional, secret, text};
+use crate::headers::{self, if_octets};
+
+type Inner = libauth_core::Request;
+
+/// An HTTP request, as far as a guard needs it. The target is as the client sent it.
+#[pyclass(module = "libauth")]
+pub(crate) struct Request(Arc<Inner>);
+
+impl Request {
+    /// What a check works on. Neither a lookup nor another thread can change it meanwhile.
+    pub(crate) fn snapshot(request: &Bound<'_, Self>) -> Arc<Inner> {
+        request.borrow().0.clone()
+    }
+
+    fn change(&mut self) -> &mut Inner {
+        Arc::make_mut(&mut self.0)
+    }
+}
+
+#[pymethods]
+impl Request {
+    #[new]
+    #[pyo3(
+        signature = (method, target, headers=None, body=None, address=None, https=false),
+        text_signature = "(method, target, headers=(), body=b'', address=None, https=False)"
+    )]
+    fn new(
+        method: &Object<'_>,
+        target: &Object<'_>,
+        headers: Option<&Object<'_>>,
+        body: Option<&Object<'_>>,
+        address: Option<&Object<'_>>,
+        https: bool,
+    ) -> PyResult<Self> {
+        boundary(|| {
+            let mut request = Inner::new(text(method, "method")?, text(target, "target")?);
+            let pairs = headers.map(|headers| headers::pairs(headers, "headers")).transpose()?;
+            for pair in pairs.iter().flatten() {
+                let (name, value) = headers::header(pair)?;
+                request.add_header(name, value);
+            }
+            optional(body, "body")?.map(|body| request.set_body(body));
+            optional(address, "address")?.map(|address| request.set_address(address));
+            request.set_https(https);
+            Ok(Self(request.into()))
+        })
+    }
+
+    /// The request of this CGI script. A guard that needs the body reads it from
+    /// standard input and puts it back, so the script must not have begun to read it.
+    #[staticmethod]
+    fn from_cgi(py: Python<'_>) -> PyResult<Self> {
+        boundary(|| Ok(Self(of_cgi(py)?.into())))
+    }
+
+    /// The request of a WSGI environ, without its body. Values that are not text are ignored.
+    #[staticmethod]
+    fn from_environment(variables: &Object<'_>) -> PyResult<Self> {
+        boundary(|| {
+            let py = variables.py();
+            // Its "é" is two bytes, where that of WSGI is one.
+            let is_os_environ = !variables.is_instance_of::<PyDict>()
+                && variables.is(py.import("os")?.getattr("environ")?);
+            let variables = if is_os_environ { &environb(py)? } else { variables };
+            Ok(Self(of_variables(variables)?.into()))
+        })
+    }
+
+    /// Sets the body; see Guard.body_wanted().
+    fn set_body(&mut self, body: &Object<'_>) -> PyResult<()> {
+        boundary(|| secret(body, "body").map(|body| _ = self.change().set_body(body)))
+    }
+
+    /// Sets the client's IP address, without a port.
+    fn set_address(&mut self, address: &Object<'_>) -> PyResult<()> {
+        boundary(|| text(address, "address").map(|address| _ = self.change().set_address(address)))
+    }
+
+    /// Says whether the client came over HTTPS, which makes cookies Secure.
+    fn set_https(&mut self, https: bool) {
+        self.change().set_https(https);
+    }
+
+    fn __repr__(&self) -> PyResult<String> {
+        boundary(|| Ok(format!("<libauth.{:?}>", self.0)))
+    }
+}
+
+pub(crate) fn environb(py: Python<'_>) -> PyResult<Object<'_>> {
+    py.import("os")?.getattr("environb")
+}
+
+pub(crate) fn of_cgi(py: Python<'_>) -> Result<Inner> {
+    of_variables(&environb(py)?).map(Inner::with_standard_input)
+}
+
+fn of_variables(variables: &Object<'_>) -> Result<Inner> {
+    let pairs = headers::pairs(variables, "variables")?;
+    let mut texts = Vec::with_capacity(pairs.len());
+    for (name, value) in &pairs {
+        let name = if_octets(name, "a variable's name")?;
+        texts.extend(name.zip(if_octets(value, "a variable's value")?));
+    }
+    Ok(Inner::from_environment(texts)?)
+}
