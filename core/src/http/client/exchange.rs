@@ -41,7 +41,7 @@ impl Client {
             (Some(Origin::proxy()), url.into())
         } else {
             let origin = Origin::of(&target).ok_or_else(|| {
-                ErrorKind::Argument.error("the URL must start with http:// or https://")
+                ErrorKind::Argument.error("the URL must start with http:// or https:// and a host")
             })?;
             (origins.trusts(&origin).then_some(origin), target.origin_form())
         };

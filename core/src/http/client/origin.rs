@@ -23,7 +23,9 @@ impl Origin {
             b"https" | b"wss" => (true, b":443"),
             _ => return None,
         };
-        let authority = url.authority.filter(|authority| !authority.is_empty())?;
+        // In `http://a\@b/` browsers see the host `a`, and many libraries `b`.
+        let is_plain = !url.path.starts_with(b"\\");
+        let authority = url.authority.filter(|authority| !authority.is_empty() && is_plain)?;
         Some(Self {
             https,
             authority: authority

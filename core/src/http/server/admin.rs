@@ -57,7 +57,7 @@ impl Guard {
         let refusal = match self.receipt(granted).and_then(|receipt| receipt.session) {
             Some((key, nonce)) => self
                 .suspend(&key, State::Relogin, now)?
-                .map(|session| session.renewal(nonce, Reason::Relogin)),
+                .map(|session| session.renewal(nonce, Reason::Relogin, now)),
             None => None,
         };
         self.challenge(refusal.unwrap_or(Refusal::prompt(Reason::Relogin)), now)

@@ -112,7 +112,8 @@ impl Guard {
         Ok(match proven {
             Ok(ha1) => Ok((user.into(), ha1)),
             Err((reason, detail)) => {
-                // A typing error at a relogin does not cost the session.
+                // A typing error at a relogin does not cost the session. The nonce keeps its time:
+                // a later one could outlive the record of a logout, and begin the session again.
                 let keep = nonce.filter(|nonce| nonce.relogin);
                 Err(self
                     .challenge(Refusal { keep, ..Refusal::prompt(reason) }, check.now)?
@@ -172,7 +173,10 @@ impl Guard {
             None => most_seconds.min(UNCOUNTED_SECONDS[usize::from(self.settings.high_security)]),
         };
         let used = Use { nonce, count: sent.count, seconds, most_seconds, now };
-        let key = nonce.session(&user, signer);
+        // A lookup may give one HA1 for "ada" and "ADA". A response does not cover the name
+        // then, and with a session for each spelling it could be replayed under another.
+        let owner = if self.accounts.users.has_lookup() { ha1 } else { user.as_bytes() };
+        let key = nonce.session(owner, signer);
         let reauthenticated =
             match store::transact(&*self.store, Space::Sessions, &key, now, |slot| {
                 used.admit(slot)

@@ -63,7 +63,10 @@ impl crate::Guard for Guard {
             (None, _) => return self.prompt(Reason::NoCredentials, now),
             (Some(header), None) => header,
             (Some(_), Some(_)) => {
-                return Ok(Verdict::malformed(format!("{} is given twice", self.party.credentials)));
+                return Ok(Verdict::malformed(format!(
+                    "{} is given twice",
+                    self.party.credentials
+                )));
             }
         };
         if let Err(error) = limits::check("the header", header.len(), limits::LINE) {

@@ -75,7 +75,7 @@ impl Nonce {
     }
 
     /// Names the session. Another user who answers the same nonce gets another session.
-    pub(super) fn session(&self, user: &str, signer: &Signer) -> Key {
-        signer.tag(&[b"id", &self.seed, user.as_bytes()])
+    pub(super) fn session(&self, owner: &[u8], signer: &Signer) -> Key {
+        signer.tag(&[b"id", &self.seed, owner])
     }
 }

@@ -37,7 +37,7 @@ impl Guard {
         let (signer, generation) = self.load_signer(now)?;
         let offered = Offered::of(&algorithms);
         let nonce = match refusal.keep.filter(|old| old.generation == generation) {
-            Some(old) => Nonce { issued: old.issued.max(now), offered, ..old },
+            Some(old) => Nonce { offered, ..old },
             None => Nonce {
                 issued: now,
                 generation,

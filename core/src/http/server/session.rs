@@ -62,7 +62,7 @@ pub(super) enum Admission {
 pub(super) struct Refusal {
     pub(super) reason: Reason,
     pub(super) stale: bool,
-    /// A nonce of the session to go on with, whose time is the earliest for the new one.
+    /// The nonce to send, if the session is to go on.
     pub(super) keep: Option<Nonce>,
 }
 
@@ -105,14 +105,14 @@ impl Use {
                 State::Relogin if nonce.relogin && nonce.issued > session.floor => {
                     (session, Admission::Relogin)
                 }
-                State::Relogin => return refuse(session.renewal(nonce, Reason::Relogin)),
+                State::Relogin => return refuse(session.renewal(nonce, Reason::Relogin, now)),
                 State::Open => (session, Admission::Running),
             },
         };
         let spent =
             if is_current { session.spend(nonce.issued, self.count) } else { Err(Reason::Stale) };
         if let Err(reason) = spent {
-            return refuse(session.renewal(nonce, reason));
+            return refuse(session.renewal(nonce, reason, now));
         }
         session.state = State::Open;
         let expired = session
@@ -139,9 +139,9 @@ impl Session {
     }
 
     /// A new nonce for this session, later than all that it has seen, whatever this host's clock says.
-    pub(super) fn renewal(&self, old: Nonce, reason: Reason) -> Refusal {
+    pub(super) fn renewal(&self, old: Nonce, reason: Reason, now: Time) -> Refusal {
         let keep = Nonce {
-            issued: Time(self.latest().0.saturating_add(1)),
+            issued: Time(self.latest().0.saturating_add(1)).max(now),
             relogin: self.state == State::Relogin,
             ..old
         };

@@ -166,6 +166,7 @@ impl GuardBuilder {
             () if !(1..=86_400).contains(&self.nonce_seconds) => {
                 ("nonce_seconds", "from 1 to 86400")
             }
+            () if self.throttle.seconds == 0 => ("throttle_seconds", "at least 1"),
             () => return Ok(()),
         };
         Err(must_be(name, wanted))
