@@ -1,0 +1,23 @@
+//! HTTP Basic and Digest through the public interface. One program, because each one costs a link.
+
+mod admin;
+mod basic;
+mod browser;
+mod cgi;
+mod client;
+mod digest;
+mod exchange;
+mod formula;
+mod grammar;
+mod model;
+mod offers;
+mod replay;
+#[allow(dead_code, reason = "shared with the tests of the other schemes")]
+#[path = "../schemes/seeded.rs"]
+mod seeded;
+mod sessions;
+mod settings;
+mod site;
+mod throttle;
+#[path = "../schemes/vectors.rs"]
+mod vectors;

@@ -1,0 +1,117 @@
+//! What a guard offers, and that it accepts nothing else.
+
+use std::collections::HashSet;
+
+use libauth_core::http::{self, DigestHash, GuardBuilder, Qop};
+use libauth_core::{Reason, Users};
+
+use crate::browser::{ALGORITHMS, Browser, REALM, challenges, param, sha1_record};
+use crate::site::{
+    Site, UserFile, all_algorithms, assert_malformed, assert_prompts, digest, line, users,
+};
+
+fn offered(site: &Site) -> Vec<String> {
+    challenges(&site.prompt()).iter().map(|line| param(line, "algorithm").unwrap()).collect()
+}
+
+#[test]
+fn the_default_is_md5_then_sha_256_each_on_its_own_line() {
+    let prompt = Site::new(digest()).prompt();
+    assert_prompts(&prompt, Reason::NoCredentials);
+    let nonce = Browser::ada().take(&prompt).nonce.clone();
+    let expected = ["MD5", "SHA-256"].map(|algorithm| {
+        format!(
+            "Digest realm=\"Members\", nonce=\"{nonce}\", qop=\"auth\", algorithm={algorithm}, \
+             domain=\"/\", charset=UTF-8"
+        )
+    });
+    assert_eq!(challenges(&prompt), expected);
+}
+
+#[test]
+fn no_two_challenges_share_a_nonce_even_at_one_moment() {
+    let site = Site::new(digest());
+    let start = site.now.get();
+    let nonce = |_| {
+        site.now.set(start);
+        Browser::ada().take(&site.prompt()).nonce.clone()
+    };
+    assert_eq!((0..1000).map(nonce).collect::<HashSet<_>>().len(), 1000);
+}
+
+#[test]
+fn the_offer_follows_the_credentials_in_the_file() {
+    let (md5, sha) = (|user| line(user, "x", "MD5"), |user| line(user, "x", "SHA-256"));
+    let users = UserFile::new(&[]);
+    let site = Site::new(users.digest());
+    for (lines, expected) in [
+        (vec![], &["MD5"][..]),
+        (vec![md5("ada")], &["MD5"]),
+        (vec![sha("ada")], &["SHA-256"]),
+        (vec![md5("ada"), sha("ada")], &["MD5", "SHA-256"]),
+        (vec![md5("ada"), sha("ada"), md5("bob")], &["MD5"]),
+        (vec![md5("ada"), sha("ada"), sha("bob")], &["MD5", "SHA-256"]),
+        (vec![sha("ada"), md5("bob").replace(REALM, "Staff")], &["SHA-256"]),
+        (vec![sha("ada"), format!("bob:{}", sha1_record("x"))], &["SHA-256"]),
+    ] {
+        users.write(&lines);
+        assert_eq!(offered(&site), expected, "{lines:?}");
+    }
+}
+
+#[test]
+fn a_table_of_md5_or_a_lookup_holds_sha_256_back() {
+    for users in [users().with("old", Browser::ada().ha1()), users().with_lookup()] {
+        assert_eq!(offered(&Site::new(http::Guard::digest(REALM).users(users))), ["MD5"]);
+    }
+}
+
+#[test]
+fn a_file_of_sha_512_256_is_offered_as_such() {
+    let users = UserFile::new(&[line("ada", "opensesame", "SHA-512-256")]);
+    let site = Site::new(users.digest().files(users.file().digest(DigestHash::Sha512_256)));
+    assert_eq!(offered(&site), ["SHA-512-256"]);
+    assert!(site.attempt(&mut Browser { algorithm: "SHA-512-256", ..Browser::ada() }).granted());
+}
+
+#[test]
+fn the_option_overrides_the_offer_in_its_order() {
+    let users = Users::new().with("ada", Browser::ada().ha1());
+    let reversed = all_algorithms().into_iter().rev().collect();
+    let site = Site::new(http::Guard::digest(REALM).users(users).algorithms(reversed));
+    assert!(offered(&site).iter().rev().eq(&ALGORITHMS));
+    let verdict = site.attempt(&mut Browser { algorithm: "SHA-256", ..Browser::ada() });
+    assert_prompts(&verdict, Reason::NoCredentialForAlgorithm);
+}
+
+#[test]
+fn what_was_not_offered_is_refused_though_the_answer_is_right() {
+    let ada = Browser::ada;
+    let naming = Some(format!("username=\"{}\", userhash=true", ada().userhash()));
+    let cases: [(GuardBuilder, Browser); 11] = [
+        (digest(), Browser { algorithm: "SHA-512-256", ..ada() }),
+        (digest(), Browser { algorithm: "MD5-sess", ..ada() }),
+        (digest(), Browser { algorithm: "MD4", ..ada() }),
+        (digest(), Browser { qop: Some("auth-int"), ..ada() }),
+        (digest(), Browser { qop: Some("auth-conf"), ..ada() }),
+        (digest(), Browser { realm: "Staff".into(), ..ada() }),
+        (digest(), Browser { naming, ..ada() }),
+        (digest().algorithms(vec![DigestHash::Sha256.into()]), ada()),
+        (digest().qop(vec![Qop::AuthInt]), ada()),
+        (digest().qop(vec![Qop::AuthInt]), Browser { qop: None, ..ada() }),
+        (digest().require_counts(true), Browser { qop: None, ..ada() }),
+    ];
+    for (settings, mut browser) in cases {
+        assert_prompts(&Site::new(settings).attempt(&mut browser), Reason::NotOffered);
+    }
+}
+
+#[test]
+fn without_qop_the_challenge_is_that_of_rfc_2069() {
+    let site = Site::new(digest().qop(vec![]));
+    assert_eq!(param(&challenges(&site.prompt())[0], "qop"), None);
+    assert!(site.login(&mut Browser { qop: None, ..Browser::ada() }).headers().is_empty());
+    assert_prompts(&site.attempt(&mut Browser::ada()), Reason::NotOffered);
+    let mut sess = Browser { qop: None, algorithm: "MD5-sess", ..Browser::ada() };
+    assert_malformed(&site.attempt(&mut sess), "needs qop");
+}
