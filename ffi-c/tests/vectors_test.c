@@ -1,3 +1,4 @@
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "check.h"
@@ -30,8 +31,36 @@ static void passwd_row(const tsv_row *row) {
     CHECK_ROW(libauth_passwd_verify(FIELD("password"), FIELD("stored"), NULL) == expected);
 }
 
+static void digest_row(const tsv_row *row) {
+    char count[16];
+    snprintf(count, sizeof count, "%lu", strtoul(FIELD("nc").ptr, NULL, 16));
+    bool counted = FIELD("qop").len > 0;
+    libauth_option options[] = {{"algorithm", FIELD("algorithm")},
+                                {"user", FIELD("user")},
+                                {"realm", FIELD("realm")},
+                                {"password", FIELD("password")},
+                                {"method", FIELD("method")},
+                                {"uri", FIELD("uri")},
+                                {"nonce", FIELD("nonce")},
+                                {"body", FIELD("body")},
+                                {"qop", counted ? FIELD("qop") : ABSENT},
+                                {"nc", counted ? S(count) : ABSENT},
+                                {"cnonce", counted ? FIELD("cnonce") : ABSENT},
+                                {0}};
+    libauth_buf out;
+    CHECK_ROW(libauth_http_digest_response(options, &out) == LIBAUTH_OK);
+    CHECK_ROW(buf_equal(&out, FIELD("response")));
+}
+
 static void haver_vectors_match(void) { tsv_each("tests/vectors/haver.tsv", haver_row); }
 static void gma_vectors_match(void) { tsv_each("tests/vectors/gma.tsv", gma_row); }
 static void passwd_vectors_match(void) { tsv_each("tests/vectors/passwd.tsv", passwd_row); }
+static void digest_vectors_match(void) { tsv_each("tests/vectors/digest.tsv", digest_row); }
 
-const test TESTS[] = {TEST(haver_vectors_match), TEST(gma_vectors_match), TEST(passwd_vectors_match), {0}};
+const test TESTS[] = {
+    TEST(haver_vectors_match),
+    TEST(gma_vectors_match),
+    TEST(passwd_vectors_match),
+    TEST(digest_vectors_match),
+    {0},
+};
