@@ -46,11 +46,15 @@ static void fetch(pTHX_ SV *value)
 /* Adds a value straight after fetch(). As with Perl's own open, -T refuses and -t warns. */
 static void add_fetched(pTHX_ option_set *set, const char *name, SV *value, const char *what)
 {
-    add_entry(aTHX_ set, name, fetched_text(aTHX_ value, LIBAUTH_ERROR_OPTION, what));
-    if (!PL_tainting || !PL_tainted)
+    libauth_str text = fetched_text(aTHX_ value, LIBAUTH_ERROR_OPTION, what);
+    /* Before add_entry, which reads a buffer that an earlier option may have tainted. */
+    bool tainted = PL_tainting && PL_tainted;
+
+    add_entry(aTHX_ set, name, text);
+    if (!tainted)
         return;
     set->tainted = TRUE;
-    if (!SvOK(value) || !names_a_place(name))
+    if (!text.ptr || !names_a_place(name))
         return;
     if (!PL_taint_warn)
         fail(aTHX_ LIBAUTH_ERROR_OPTION, "%s is tainted, and says where to write; check it first",
