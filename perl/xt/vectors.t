@@ -36,4 +36,15 @@ for my $row ( rows('haver') ) {
 gives( \&Authen::Libauth::GMA::response, @{$_}{qw(response challenge secret)}, $_->{rounds} || () )
   for rows('gma');
 
+for my $row ( rows('passwd') ) {
+    is( Authen::Libauth::Passwd::verify( @{$row}{qw(password stored)} ) ? 'yes' : 'no',
+        $row->{matches}, "matches $row->{stored}: $row->{matches}" );
+}
+
+for my $row ( rows('digest') ) {
+    $row->{nc} = hex $row->{nc};
+    delete @{$row}{qw(qop nc cnonce)} if !$row->{qop};
+    gives( \&Authen::Libauth::HTTP::digest_response, delete $row->{response}, $row );
+}
+
 done_testing;

@@ -1,0 +1,59 @@
+#!perl -T
+use 5.014;
+use warnings;
+use lib 't/lib';
+use Test::More;
+use Fixtures qw(failure);
+use Web      qw(credentials guard);
+
+my $guard = guard( type => 'basic', users => { ada => 'opensesame' }, throttle => 1 );
+my $basic = 'Basic YWRhOm9wZW5zZXNhbWU=';
+
+sub request {
+    my @named = @_;
+    return Authen::Libauth::Request->new( POST => q{/}, @named );
+}
+
+my %shapes = (
+    'a flat array'     => [ Host => 'h', Authorization => $basic ],
+    'pairs'            => [ [ Host => 'h' ], [ Authorization => $basic ] ],
+    'a hash'           => { authorization => $basic },
+    'a hash of arrays' => { authorization => [$basic] },
+);
+ok( $guard->check( request( headers => $shapes{$_}, https => 1 ) ), "headers may be $_" )
+  for sort keys %shapes;
+is( $guard->check( request( headers => [ Authorization => [ $basic, $basic ] ] ) )->status,
+    400, 'a repeated header stays repeated' );
+
+$guard->check( request( headers => [ Authorization => 'Basic YWRhOng=' ], address => '192.0.2.1' ) );
+is_deeply(
+    [
+        map { $guard->check( request( headers => $shapes{pairs}, address => $_ ) )->status }
+          qw(192.0.2.1 192.0.2.2)
+    ],
+    [ 429, 200 ],
+    'the address reaches the guard'
+);
+
+$guard = guard( users => { ada => 'opensesame' }, qop => 'auth-int' );
+my $header = credentials( $guard->check( request() )->cgi_reply, body => 'x=1' );
+ok( $guard->check( request( headers => [ Authorization => $header ], body => 'x=1' ) ),
+    'so does the body' );
+
+for my $case (
+    [ 'ARGUMENT: .*in pairs',       headers => ['Host'] ],
+    [ 'ARGUMENT: .*array or hash',  headers => 'Host: h' ],
+    [ 'ARGUMENT: .*is undefined',   headers => [ Host => undef ] ],
+    [ 'ARGUMENT: wide character',   headers => [ Host => "\x{141}" ] ],
+    [ 'ARGUMENT: body must be a s', body    => [] ],
+    [ 'OPTION: unknown option',     header  => [] ],
+  )
+{
+    my ( $cause, @named ) = @{$case};
+    like( failure( sub { request(@named) } ), qr/^$cause/, "refused: $cause" );
+}
+like( failure( sub { Authen::Libauth::Request->from_environment( [] ) } ),
+    qr/^ARGUMENT: .*hash reference/, 'an environment is a hash' );
+like( failure( sub { $guard->check( {} ) } ), qr/^ARGUMENT: not an .*Request/, 'a hash is no request' );
+
+done_testing;

@@ -1,0 +1,68 @@
+#!perl
+use 5.014;
+use warnings;
+use lib 't/lib';
+use Test::More;
+use IO::Socket::INET;
+use IPC::Open2 qw(open2);
+use Web        qw(ADA_HA1 credentials get guard scratch_file);
+
+alarm 60;
+
+sub start {
+    my ( $variables, @arguments ) = @_;
+    local %ENV = %{$variables};
+    my $pid = open2( my $output, my $input, $^X, ( map { "-I$_" } @INC ), @arguments );
+    return { pid => $pid, input => $input, output => $output };
+}
+
+# Its output and its exit code.
+sub finish {
+    my ( $program, $input ) = @_;
+    print { $program->{input} } $input;
+    close $program->{input};
+    my $output = join q{}, readline $program->{output};
+    waitpid $program->{pid}, 0;
+    return [ $output, $? >> 8 ];
+}
+
+my $users  = scratch_file( 'ada:Members:' . ADA_HA1 . "\n" );
+my @script = qw(-T ../examples/perl/digest_cgi.pl);
+my %cgi    = ( EXAMPLE_USERS => $users, EXAMPLE_STORE => "sqlite:$users.db", REQUEST_URI => q{/} );
+my $prompt = finish( start( { %cgi, REQUEST_METHOD => 'GET' }, @script ), q{} )->[0];
+like( $prompt, qr/\AStatus: 401 .*\r\n\r\n401 Unauthorized\n\z/s, 'digest_cgi prompts and stops' );
+
+my $body = join( q{}, map { chr } 0 .. 255 ) x 400;
+%cgi = (
+    %cgi,
+    REQUEST_METHOD     => 'POST',
+    CONTENT_LENGTH     => length $body,
+    HTTP_AUTHORIZATION => credentials( $prompt, body => $body )
+);
+like( finish( start( \%cgi, @script ), scalar reverse $body )->[0],
+    qr/\AStatus: 401 /, 'it refuses another body' );
+my ( undef, $page ) = split /\r\n\r\n/, finish( start( \%cgi, @script ), $body )->[0], 2;
+ok( $page eq "Hello, ada\n$body", 'and can still read the right one' );
+
+my $guard    = guard( files => $users );
+my $listener = IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen => 1 ) or die "$!\n";
+my $url      = 'http://127.0.0.1:' . $listener->sockport . q{/};
+
+sub serve_one {
+    my $peer    = $listener->accept;
+    my $head    = do { local $/ = "\r\n\r\n"; readline $peer };
+    my $verdict = $guard->check( get( $head =~ /^([\w-]+): (.*)\r$/mg ) );
+    my @headers = $verdict->headers;
+    printf {$peer} "HTTP/1.0 %d Done\r\n" . "%s: %s\r\n" x ( @headers / 2 ) . "\r\n",
+      $verdict->status, @headers;
+    return close $peer;
+}
+
+for my $case ( [ opensesame => "granted ada\n", 0 ], [ wrong => "denied: 401\n", 1 ] ) {
+    my ( $password, @expected ) = @{$case};
+    my $client = start( {}, '../examples/perl/http_client.pl', $url, 'ada', $password );
+    serve_one() for 1 .. 2;
+    is_deeply( finish( $client, q{} ), \@expected, "http_client with $password" );
+}
+
+done_testing;
