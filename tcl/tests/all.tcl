@@ -6,6 +6,7 @@ tcltest::configure {*}$argv
 
 set here [file dirname [file normalize [info script]]]
 source [file join $here logins.tcl]
+source [file join $here web.tcl]
 foreach path [lsort [glob -directory $here *.test]] {
     source -encoding utf-8 $path
 }
