@@ -97,3 +97,8 @@ pub(crate) fn secret_spellings(password: &Secret) -> Vec<Secret> {
     let text = zeroize::Zeroizing::new(text(password.expose()).into_owned());
     spellings(&text).map(|bytes| bytes.into_owned().into()).collect()
 }
+
+/// Digits alone, with no sign.
+pub(crate) fn decimal(text: &[u8]) -> Option<u64> {
+    text.iter().all(u8::is_ascii_digit).then(|| str::from_utf8(text).ok()?.parse().ok())?
+}

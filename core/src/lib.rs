@@ -25,6 +25,8 @@
 
 mod builder;
 mod cached;
+pub mod cgiex;
+pub mod cgiscriptor;
 mod crypt;
 mod encoding;
 mod error;

@@ -16,6 +16,10 @@ pub const USER: usize = 256;
 pub const REALM: usize = 256;
 /// Bytes in a password.
 pub const PASSWORD: usize = 1 << 10;
+/// Bytes in a login form's body. A larger body passes to the application unread.
+pub const FORM: usize = 64 << 10;
+/// Bytes in the payload that a site puts into CGI::Ex tokens.
+pub const PAYLOAD: usize = 1 << 10;
 /// Rounds that a GMA server may demand.
 pub const GMA_ROUNDS: u32 = 1_000_000;
 /// Bytes in a password file.

@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use crate::encoding::{self, quoted};
-use crate::{Error, ErrorKind, Result, Secret};
+use crate::{Error, ErrorKind, Result, Secret, Time};
 
 /// How many values an option takes. A language without types needs to be told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,8 +22,8 @@ impl OptionShape {
     /// The shape of an option. A name has the same shape wherever it is used.
     pub fn of(name: &str) -> Self {
         match name {
-            "algorithms" | "areas" | "digests" | "extensions" | "files" | "origins" | "qop"
-            | "secure_hash_keys" | "domain" => Self::List,
+            "addresses" | "algorithms" | "allowed_paths" | "areas" | "digests" | "extensions"
+            | "files" | "origins" | "qop" | "secure_hash_keys" | "domain" => Self::List,
             "users" => Self::Table,
             _ => Self::Single,
         }
@@ -195,5 +195,22 @@ impl Value for bool {
 impl Value for u32 {
     fn parse(bytes: &[u8]) -> Result<Self, &'static str> {
         encoding::text(bytes).parse().map_err(|_| "a whole number from 0 to 4294967295")
+    }
+}
+
+impl Value for i64 {
+    fn parse(bytes: &[u8]) -> Result<Self, &'static str> {
+        encoding::text(bytes).parse().map_err(|_| "a whole number")
+    }
+}
+
+/// A clock may give fractions, which are dropped.
+impl Value for Time {
+    fn parse(bytes: &[u8]) -> Result<Self, &'static str> {
+        let seconds = encoding::text(bytes)
+            .parse()
+            .ok()
+            .filter(|seconds: &f64| (0.0..1e13).contains(seconds));
+        seconds.map(|seconds| Self::from_seconds(seconds as u64)).ok_or("seconds since the epoch")
     }
 }

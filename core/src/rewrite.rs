@@ -26,6 +26,7 @@ const UNFINISHED: &str = ".libauth-new";
 pub(crate) enum Edit {
     Keep,
     Write(Zeroizing<Vec<u8>>),
+    Remove,
 }
 
 /// Calls `decide` under the lock with the file's text, or `None` if there is no such file,
@@ -39,7 +40,11 @@ pub(crate) fn rewrite(
         let target = follow_links(path).map_err(failed)?;
         let locked = lock(&target).map_err(failed)?;
         let text = locked.as_ref().map(|old| TextFile::read_from(&old.0, path, &[])).transpose()?;
-        let Edit::Write(bytes) = decide(text.as_ref())? else { return Ok(()) };
+        let bytes = match decide(text.as_ref())? {
+            Edit::Keep => return Ok(()),
+            Edit::Remove => return remove_file(path).map_err(failed),
+            Edit::Write(bytes) => bytes,
+        };
         limits::check(path.display(), bytes.len(), limits::FILE)?;
         let written = match &locked {
             Some(old) => replace(&target, &old.0, &bytes),
@@ -55,7 +60,14 @@ pub(crate) fn rewrite(
     }
 }
 
-struct Locked(File);
+/// For an edit that depends on the other files of a directory.
+pub(crate) fn lock_directory(path: &Path) -> Result<Locked> {
+    let directory =
+        File::open(path).and_then(|directory| directory.lock().map(|()| Locked(directory)));
+    directory.map_err(|cause| Error::file(path, cause))
+}
+
+pub(crate) struct Locked(File);
 
 impl Drop for Locked {
     /// Closing alone would leave the lock with any child that another thread forked meanwhile.

@@ -38,7 +38,11 @@ impl TextFile {
         let mut rest = file.take(limits::FILE as u64 + 1);
         rest.read_to_end(&mut bytes).map_err(|cause| Error::file(path, cause))?;
         check_size(path, bytes.len())?;
+        Self::decode(bytes, path)
+    }
 
+    /// `path` is for the error.
+    pub(crate) fn decode(bytes: Zeroizing<Vec<u8>>, path: &Path) -> Result<Self> {
         let utf16 = Utf16::detect(&bytes);
         let mut text = match utf16 {
             Some(order) => order.decode(&bytes).ok_or_else(|| {

@@ -85,14 +85,14 @@ impl File {
     }
 }
 
-struct Report<'a> {
-    path: &'a Path,
-    line: Option<usize>,
-    findings: &'a mut Vec<Finding>,
+pub(crate) struct Report<'a> {
+    pub(crate) path: &'a Path,
+    pub(crate) line: Option<usize>,
+    pub(crate) findings: &'a mut Vec<Finding>,
 }
 
 impl Report<'_> {
-    fn add(&mut self, category: Category, problem: impl Into<String>, remedy: &str) {
+    pub(crate) fn add(&mut self, category: Category, problem: impl Into<String>, remedy: &str) {
         let (path, line) = (self.path.into(), self.line);
         self.findings.push(Finding {
             path,
@@ -103,7 +103,7 @@ impl Report<'_> {
         });
     }
 
-    fn permissions(&mut self, file: &std::fs::File) -> Result<()> {
+    pub(crate) fn permissions(&mut self, file: &std::fs::File) -> Result<()> {
         let mode =
             file.metadata().map_err(|cause| Error::file(self.path, cause))?.permissions().mode()
                 & 0o777;

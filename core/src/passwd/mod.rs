@@ -26,6 +26,7 @@ pub use crate::ha1::DigestHash;
 pub use account::Outcome;
 pub(crate) use account::{Account, Search, Stored};
 pub(crate) use accounts::Accounts;
+pub(crate) use audit::Report;
 pub use audit::{Category, Finding};
 pub(crate) use census::Census;
 pub use edit::{Change, check_names};

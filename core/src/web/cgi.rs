@@ -43,6 +43,9 @@ impl Request {
             [url::encode_path(&path).into_bytes(), query.unwrap_or_default()].concat()
         });
         let mut request = Self::new(method, target);
+        let [script_name, path_info] =
+            ["SCRIPT_NAME", "PATH_INFO"].map(|name| get(name).unwrap_or_default());
+        request.script = Some((script_name.into(), path_info.into()));
 
         // The server's own count must come before any header of the client's.
         let no_body = get("HTTP_TRANSFER_ENCODING").is_none().then_some(&b"0"[..]);

@@ -1,8 +1,11 @@
 //! What the three web logins share: a [`Request`] goes into a [`Guard`], a [`Verdict`] comes out.
 
 mod cgi;
+pub(crate) mod form;
+pub(crate) mod page;
 mod request;
 pub(crate) mod signer;
+pub(crate) mod site;
 pub(crate) mod throttle;
 pub(crate) mod url;
 mod verdict;

@@ -4,7 +4,8 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::cgi;
-use super::url::Target;
+use super::form::Fields;
+use super::url::{self, Target};
 use crate::{Result, Secret, encoding};
 
 /// An HTTP request. Headers and body are wiped on drop and hidden from `Debug`.
@@ -16,6 +17,10 @@ pub struct Request {
     pub(crate) https: bool,
     headers: Vec<(Vec<u8>, Secret)>,
     pub(super) body: Body,
+    /// `SCRIPT_NAME` and `PATH_INFO`, if the request came from variables.
+    pub(super) script: Option<(Vec<u8>, Vec<u8>)>,
+    pub(super) given_fields: Option<Fields>,
+    pub(super) given_cookies: Option<Fields>,
 }
 
 #[derive(Clone)]
@@ -35,6 +40,9 @@ impl Request {
             https: false,
             headers: Vec::new(),
             body: Body::Given(Secret::default()),
+            script: None,
+            given_fields: None,
+            given_cookies: None,
         }
     }
 
@@ -75,6 +83,11 @@ impl Request {
 
     pub(crate) fn parsed_target(&self) -> Target<'_> {
         Target::parse(&self.target)
+    }
+
+    /// `SCRIPT_NAME` and `PATH_INFO`, which are decoded. Without them the whole path is the script.
+    pub(crate) fn script_and_path(&self) -> (Vec<u8>, Vec<u8>) {
+        self.script.clone().unwrap_or_else(|| (url::decode(self.parsed_target().path), Vec::new()))
     }
 
     /// The host and port that the client asked for.

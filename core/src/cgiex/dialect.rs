@@ -1,0 +1,301 @@
+//! How a site's tokens are made and checked: the settings that functions and guard share.
+
+use super::claim::Claim;
+use super::stored::{self, Hash, Reusable};
+use super::token1::Token1;
+use super::token2::{self, Token2};
+use crate::builder::setters;
+use crate::options::{Reader, Value, must_be};
+use crate::passwd::Search;
+use crate::web::{self, url};
+use crate::{ErrorKind, Options, Random, Result, Secret, Time, encoding, limits};
+
+/// The generation of CGI::Ex. They have other tokens and other field names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Version {
+    /// 1.x
+    One,
+    /// 2.x
+    Two,
+}
+
+impl Value for Version {
+    fn parse(text: &[u8]) -> Result<Self, &'static str> {
+        match text {
+            b"1" => Ok(Self::One),
+            b"2" => Ok(Self::Two),
+            _ => Err("1 or 2"),
+        }
+    }
+}
+
+/// What a login page sends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LoginType {
+    /// A SHA-1 token, in 1.x only.
+    Sha1,
+    /// An MD5 token.
+    Md5,
+    /// The password itself. It works with every stored hash.
+    Plaintext,
+}
+
+impl Value for LoginType {
+    fn parse(text: &[u8]) -> Result<Self, &'static str> {
+        match text {
+            b"sha1" => Ok(Self::Sha1),
+            b"md5" => Ok(Self::Md5),
+            b"plaintext" => Ok(Self::Plaintext),
+            _ => Err("sha1, md5 or plaintext"),
+        }
+    }
+}
+
+/// A site's tokens and the fields that carry them.
+#[derive(Clone, Debug)]
+pub struct Dialect {
+    pub(super) version: Version,
+    pub(super) login_type: LoginType,
+    pub(super) payload: String,
+    max_age: u32,
+    saved_max_age: Option<u32>,
+    pub(super) allow_bare_hash: bool,
+    pub(super) expires_min: i64,
+    pub(super) secure_hash_keys: Vec<Secret>,
+    pub(super) blowfish_key: Option<Secret>,
+    pub(super) key_user: String,
+    pub(super) key_pass: String,
+    pub(super) key_save: String,
+}
+
+impl Dialect {
+    /// That version's defaults.
+    pub fn new(version: Version) -> Self {
+        let (prefix, login_type) =
+            if version == Version::One { ("ce", LoginType::Sha1) } else { ("cea", LoginType::Md5) };
+        let [key_user, key_pass, key_save] =
+            ["user", "pass", "save"].map(|name| format!("{prefix}_{name}"));
+        Self {
+            version,
+            login_type,
+            payload: String::new(),
+            max_age: 21_600,
+            saved_max_age: None,
+            allow_bare_hash: false,
+            expires_min: 360,
+            secure_hash_keys: Vec::new(),
+            blowfish_key: None,
+            key_user,
+            key_pass,
+            key_save,
+        }
+    }
+
+    setters! {
+        /// What the login page sends, and the hash of new tokens.
+        login_type: LoginType,
+        /// Text to put into new tokens.
+        payload: &str,
+        /// The seconds for which an unsaved 1.x token is good. 21600 by default.
+        max_age: u32,
+        /// The seconds for which a saved token is good. For ever by default.
+        saved_max_age: u32,
+        /// Whether the stored hash itself is accepted as a login, as in the original.
+        allow_bare_hash: bool,
+        /// The minutes for which a new unsaved 2.x token is good. 360 by default; -1 for ever.
+        expires_min: i64,
+        /// The keys of 2.x's secure hash.
+        secure_hash_keys: Vec<Secret>,
+        /// The key that 2.x tokens are encrypted with.
+        blowfish_key: Secret,
+        /// The field for the user name.
+        key_user: &str,
+        /// The field for the password or token.
+        key_pass: &str,
+        /// The field that asks to stay logged in.
+        key_save: &str,
+    }
+
+    /// From options of those names and `version`, with the options `now` and `save` of one call.
+    pub fn from_options(
+        options: &Options,
+        version: Version,
+        now: Time,
+    ) -> Result<(Self, Time, bool)> {
+        options.read(|options| {
+            let now = options.get("now")?.unwrap_or(now);
+            Ok((Self::read(options, version)?, now, options.get("save")?.unwrap_or_default()))
+        })
+    }
+
+    pub(super) fn read(options: &mut Reader, version: Version) -> Result<Self> {
+        let mut dialect = Self::new(options.get("version")?.unwrap_or(version));
+        options.set("login_type", &mut dialect.login_type)?;
+        options.set("payload", &mut dialect.payload)?;
+        options.set("max_age", &mut dialect.max_age)?;
+        options.set("allow_bare_hash", &mut dialect.allow_bare_hash)?;
+        options.set("expires_min", &mut dialect.expires_min)?;
+        options.set("key_user", &mut dialect.key_user)?;
+        options.set("key_pass", &mut dialect.key_pass)?;
+        options.set("key_save", &mut dialect.key_save)?;
+        dialect.saved_max_age = options.get("saved_max_age")?;
+        dialect.secure_hash_keys = options.list("secure_hash_keys")?;
+        dialect.blowfish_key = options.get("blowfish_key")?.filter(|key: &Secret| !key.is_empty());
+        Ok(dialect)
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        limits::check("the payload", self.payload.len(), limits::PAYLOAD)?;
+        let is_two = self.version == Version::Two;
+        let (name, wanted) = match () {
+            () if self
+                .blowfish_key
+                .as_ref()
+                .is_some_and(|key| !(8..=56).contains(&key.expose().len())) =>
+            {
+                ("blowfish_key", "8 to 56 bytes long")
+            }
+            () if is_two && self.login_type == LoginType::Sha1 => {
+                ("login_type", "md5 or plaintext in version 2")
+            }
+            () if is_two && self.payload.contains(['/', '\0']) => {
+                ("payload", "free of slashes in version 2")
+            }
+            () => return Ok(()),
+        };
+        Err(must_be(name, wanted))
+    }
+
+    /// Whether a 1.x token or a password is right for a stored password.
+    pub fn verify(&self, stored: &Secret, offered: &Secret, now: Time) -> Result<bool> {
+        self.accepts(&Claim::new(b"", offered.expose(), self.version), Some(stored), now)
+    }
+
+    /// Whose stored password [`verify_token`](Self::verify_token) needs. It proves nothing.
+    pub fn token_user(&self, token: &Secret) -> Result<Option<String>> {
+        Ok(self.claim(token)?.and_then(|claim| {
+            web::user_name(&claim.user).ok().filter(|name| !name.is_empty()).map(Into::into)
+        }))
+    }
+
+    /// Whether a 2.x token, or a cookie of this version, is right for its user's stored password.
+    pub fn verify_token(&self, token: &Secret, stored: Option<&Secret>, now: Time) -> Result<bool> {
+        self.claim(token)?.map_or(Ok(false), |claim| self.accepts(&claim, stored, now))
+    }
+
+    /// A new token, from a password or its stored `sha1(...)` or `md5(...)`. Only 2.x puts the user in it.
+    pub fn token(
+        &self,
+        user: &[u8],
+        password: &Secret,
+        save: bool,
+        now: Time,
+        random: &dyn Random,
+    ) -> Result<Secret> {
+        self.check()?;
+        limits::check_password(password)?;
+        let refuse = |why| ErrorKind::Argument.error(why);
+        if web::user_name(user)?.contains(self.separator()) {
+            return Err(refuse(
+                "a user name cannot hold a colon in version 1, or a slash in version 2",
+            ));
+        }
+        let minutes = if save { -1 } else { self.expires_min };
+        let token = self.mint(
+            user,
+            &Reusable::of(password, self.version),
+            self.payload.as_bytes(),
+            (save, minutes),
+            now,
+            random,
+        )?;
+        token.ok_or_else(|| refuse("a version 2 token cannot be made from a SHA-1 hash"))
+    }
+
+    /// The query string of a link that logs the user in.
+    pub fn auth_string(
+        &self,
+        user: &[u8],
+        password: &Secret,
+        save: bool,
+        now: Time,
+        random: &dyn Random,
+    ) -> Result<Secret> {
+        let token = self.token(user, password, save, now, random)?;
+        let fields: &[(&String, &[u8])] = match self.version {
+            Version::One => &[
+                (&self.key_user, user),
+                (&self.key_pass, token.expose()),
+                (&self.key_save, if save { b"1" } else { b"0" }),
+            ],
+            Version::Two => &[(&self.key_user, token.expose())],
+        };
+        let pairs = fields.iter().map(|(name, value)| {
+            format!("{}={}", url::encode(name.as_bytes()), url::encode(value))
+        });
+        Ok(pairs.collect::<Vec<_>>().join("&").into())
+    }
+
+    /// `None` if the stored hash is of no use to this version.
+    pub(super) fn mint(
+        &self,
+        user: &[u8],
+        stored: &Reusable,
+        payload: &[u8],
+        (save, minutes): (bool, i64),
+        now: Time,
+        random: &dyn Random,
+    ) -> Result<Option<Secret>> {
+        let hash = match stored {
+            Reusable::Hashed(hash, _) if self.version == Version::One => *hash,
+            _ => self.hash(),
+        };
+        let Some(digest) = stored.digest(hash) else { return Ok(None) };
+        if self.version == Version::One {
+            return Ok(Some(Token1::make(hash, &digest, now, payload, save)));
+        }
+        let head = [user, format!("/{}/{minutes}/", now.seconds()).as_bytes(), payload].concat();
+        let token = Token2::make(&head, &digest, &self.secure_hash_keys, random)?;
+        Ok(Some(token2::armour(&token, self.blowfish_key.as_ref())))
+    }
+
+    pub(super) fn hash(&self) -> Hash {
+        if self.version == Version::Two || self.login_type == LoginType::Md5 {
+            Hash::Md5
+        } else {
+            Hash::Sha1
+        }
+    }
+
+    /// What ends the user name in a cookie.
+    pub(super) fn separator(&self) -> char {
+        if self.version == Version::One { ':' } else { '/' }
+    }
+
+    /// The seconds for which a login is good, if there is an end. In 2.x the token says the minutes.
+    pub(super) fn lifetime(&self, save: bool, minutes: Option<i64>) -> Option<u64> {
+        let most = self.saved_max_age.map(u64::from);
+        match minutes {
+            _ if save => most,
+            Some(minutes) => {
+                Some(minutes.unsigned_abs().saturating_mul(60).min(most.unwrap_or(u64::MAX)))
+            }
+            None => Some(self.max_age.into()),
+        }
+    }
+
+    fn claim(&self, token: &Secret) -> Result<Option<Claim>> {
+        self.check()?;
+        limits::check("the token", token.expose().len(), limits::LINE)?;
+        Ok(Claim::whole(token.expose(), self))
+    }
+
+    fn accepts(&self, claim: &Claim, stored: Option<&Secret>, now: Time) -> Result<bool> {
+        claim.check_limits()?;
+        let search = Search {
+            account: stored.map(|stored| stored::account(&encoding::text(&claim.user), stored)),
+            decoy: None,
+        };
+        Ok(claim.refusal(&search, self, now)?.is_none())
+    }
+}

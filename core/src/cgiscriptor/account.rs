@@ -1,0 +1,89 @@
+//! One user's PASSWORD ticket, and what it allows.
+
+use std::path::PathBuf;
+
+use regex_lite::{Regex, RegexBuilder};
+
+use super::hash_bytes;
+use super::ticket::Ticket;
+use crate::{Secret, Time, encoding, store};
+
+pub(super) struct Account {
+    pub(super) path: PathBuf,
+    pub(super) ticket: Ticket,
+}
+
+/// A line's number, if one is at fault, and what is wrong.
+pub(super) type Problem = (Option<usize>, &'static str);
+
+impl Account {
+    pub(super) fn name(&self) -> Option<String> {
+        self.ticket
+            .get("Username")
+            .filter(|_| self.ticket.is("PASSWORD"))
+            .map(|name| encoding::text(name).into())
+    }
+
+    /// The stored hash, or why nobody can log in.
+    pub(super) fn hash(&self, now: Time) -> Result<Secret, Problem> {
+        // Ignoring a damaged restriction would lift it.
+        let restricts = |line: &[u8]| {
+            [&b"ipaddress"[..], b"expires"]
+                .iter()
+                .any(|name| line.to_ascii_lowercase().starts_with(name))
+        };
+        if let Some((number, _)) = self.ticket.broken_lines().find(|(_, line)| restricts(line)) {
+            return Err((Some(number), "this restriction is not of the form \"Name: value\""));
+        }
+        let expires = self.ticket.expires().map_err(|number| {
+            (Some(number), "Expires is neither +N[smhd] nor seconds since the epoch")
+        })?;
+        if expires.is_some_and(|expires| now >= expires) {
+            return Err((None, "the account has expired"));
+        }
+        let (number, hash) =
+            self.ticket.numbered("Password").next().ok_or((None, "the account has no Password"))?;
+        let hash = Secret::from(hash.to_ascii_lowercase());
+        hash_bytes("", &hash)
+            .map(|_| hash)
+            .map_err(|_| (Some(number), "Password is not 40 hex digits"))
+    }
+
+    /// An error holds the line of a pattern that does not compile, if there is one.
+    pub(super) fn allows_path(&self, path: &str) -> Result<(), Option<usize>> {
+        let mut broken = None;
+        for (number, pattern) in self.ticket.numbered("AllowedPaths") {
+            match compile(pattern) {
+                Some(pattern) if pattern.is_match(path) => return Ok(()),
+                Some(_) => {}
+                None => broken = broken.or(Some(number)),
+            }
+        }
+        Err(broken)
+    }
+
+    pub(super) fn describe(&self, (line, what): Problem) -> String {
+        format!(
+            "{}{}: {what}",
+            self.path.display(),
+            line.map(|line| format!(":{line}")).unwrap_or_default()
+        )
+    }
+}
+
+pub(super) const BAD_PATTERN: &str =
+    "the pattern is empty, or is no regular expression that can be matched in linear time";
+
+/// An empty pattern would match every path, which a line left unfinished hardly means.
+pub(super) fn compile(pattern: &[u8]) -> Option<Regex> {
+    RegexBuilder::new(&encoding::text(pattern))
+        .size_limit(1 << 20)
+        .build()
+        .ok()
+        .filter(|_| !pattern.is_empty())
+}
+
+/// What ties a session to the password that it was made with. It does not give the hash away.
+pub(super) fn credential(session_id: &str, hash: &Secret) -> String {
+    encoding::hex(&store::key(&[session_id.as_bytes(), hash.expose()]))
+}

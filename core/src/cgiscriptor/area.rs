@@ -1,0 +1,136 @@
+//! The protected parts of a site, and the path by which a request is judged.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use regex_lite::Regex;
+
+use super::{Accounts, ticket};
+use crate::builder::setters;
+use crate::options::Value;
+use crate::web::url;
+use crate::{Request, encoding, limits};
+
+/// A part of a site that needs a login. What it leaves unset comes from the guard's settings.
+#[derive(Clone, Debug)]
+pub struct Area {
+    pub(super) pattern: String,
+    pub(super) sessions: Option<PathBuf>,
+    pub(super) passwords: Option<PathBuf>,
+    pub(super) login_page: Option<PathBuf>,
+    pub(super) lifetime: Option<u64>,
+}
+
+impl Area {
+    /// The paths that a regular expression matches.
+    pub fn new(pattern: impl Into<String>) -> Self {
+        Self {
+            pattern: pattern.into(),
+            sessions: None,
+            passwords: None,
+            login_page: None,
+            lifetime: None,
+        }
+    }
+
+    setters! {
+        /// The directory of its LOGIN and SESSION tickets.
+        sessions: PathBuf,
+        /// The directory of its accounts.
+        passwords: PathBuf,
+        /// A template file to show in place of the default page.
+        login_page: PathBuf,
+        /// The seconds that a session lasts.
+        lifetime: u64,
+    }
+}
+
+/// The pattern, and then those four in that order, with tabs between them.
+impl Value for Area {
+    fn parse(text: &[u8]) -> Result<Self, &'static str> {
+        const FORM: &str = "a pattern, then optionally sessions, passwords, login page and lifetime, with tabs between them";
+        let mut fields = text.split(|&byte| byte == b'\t');
+        let mut next = || fields.next().filter(|field| !field.is_empty());
+        let pattern = encoding::text(next().ok_or(FORM)?).into();
+        let [sessions, passwords, login_page] =
+            [(); 3].map(|()| next().map(|path| OsStr::from_bytes(path).into()));
+        let lifetime = next().map(Seconds::parse).transpose()?.map(|seconds| seconds.0);
+        fields
+            .next()
+            .map_or(Ok(Self { pattern, sessions, passwords, login_page, lifetime }), |_| Err(FORM))
+    }
+}
+
+pub(super) struct Seconds(pub(super) u64);
+
+impl Value for Seconds {
+    fn parse(text: &[u8]) -> Result<Self, &'static str> {
+        let seconds = ticket::duration(text.strip_prefix(b"+").unwrap_or(text))
+            .filter(|&seconds| seconds > 0);
+        seconds.map(Self).ok_or("a time such as 36000, +30m, +10h or +2d")
+    }
+}
+
+/// An area with all its settings filled in.
+pub(super) struct Protected {
+    /// Absent if it is the whole site.
+    pub(super) pattern: Option<Regex>,
+    pub(super) accounts: Accounts,
+    pub(super) sessions: Option<PathBuf>,
+    pub(super) login_page: Option<PathBuf>,
+    pub(super) lifetime: u64,
+}
+
+/// The area that a request falls in, and its decoded, normalised path. An error says why it has no clear path.
+///
+/// A server and an application may read a path in different ways, so every reading is tried:
+/// the target's, then those of a CGI script that was reached by a rewrite or as a handler.
+pub(super) fn locate<'a>(
+    areas: &'a [Protected],
+    request: &Request,
+) -> Result<Option<(&'a Protected, String)>, &'static str> {
+    let raw = request.parsed_target().path;
+    if raw.len() > limits::LINE || raw.contains(&b'#') {
+        return Err("the path is over the limit of 16384 bytes, or holds a #");
+    }
+    let (script_name, path_info) = request.script_and_path();
+    let readings = [url::decode(raw), [&script_name[..], &path_info].concat(), path_info];
+    let readings: Vec<_> = readings
+        .iter()
+        .enumerate()
+        .filter(|(index, path)| *index == 0 || !path.is_empty())
+        .map(|(_, path)| encoding::text(path))
+        .collect();
+    // One program resolves `..` and another routes by what comes before it. Browsers never send it.
+    if readings.iter().any(|path| {
+        encoding::has_control(path)
+            || path.contains('\\')
+            || path.split('/').any(|segment| segment == "..")
+    }) {
+        return Err("the path holds .., a backslash or a control character");
+    }
+    Ok(readings.iter().find_map(|decoded| {
+        let path = normalise(decoded);
+        let covers = |area: &&Protected| {
+            area.pattern
+                .as_ref()
+                .is_none_or(|pattern| pattern.is_match(&path) || pattern.is_match(decoded))
+        };
+        Some((areas.iter().find(covers)?, path))
+    }))
+}
+
+/// Without doubled slashes and `.` segments.
+fn normalise(path: &str) -> String {
+    let is_empty = |segment: &str| matches!(segment, "" | ".");
+    let mut normal: String = path
+        .split('/')
+        .filter(|segment| !is_empty(segment))
+        .flat_map(|segment| ["/", segment])
+        .collect();
+    if path.rsplit('/').next().is_some_and(is_empty) {
+        normal.push('/');
+    }
+    normal
+}

@@ -1,0 +1,130 @@
+//! Login pages: the default ones, a site's own templates, and the script that hashes in the browser.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use super::{Reason, Request, Verdict};
+use crate::textfile::TextFile;
+use crate::{Result, encoding, store};
+
+const SCRIPT: &str = include_str!("login.js");
+const SCRIPT_FIELD: &str = "libauth_script=";
+const FRAME: &str = include_str!("frame.html");
+const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'unsafe-inline'; img-src data:; \
+    form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+
+pub(crate) const FAILED: &str = "The user name or password is not right.";
+pub(crate) const NEEDS_SCRIPT: &str =
+    "This page needs JavaScript, so that your password is never sent.";
+pub(crate) const EXPIRED: &str = "Your login has expired. Please log in again.";
+pub(crate) const LOGGED_OUT: &str = "You are logged out.";
+
+pub(crate) type Values = Vec<(&'static str, String)>;
+
+/// A page that a guard answers with.
+pub(crate) struct Page {
+    pub(crate) step: &'static str,
+    pub(crate) status: u16,
+    pub(crate) title: &'static str,
+    /// The template for the inside of the default page.
+    pub(crate) content: &'static str,
+}
+
+/// Has no form: only the message, and a link to `action`.
+pub(crate) const MESSAGE: &str = "<p><a href=\"[% action %]\">Continue</a></p>";
+
+const NO_COOKIES: Page =
+    Page { step: "no_cookies", status: 200, title: "Cookies are off", content: MESSAGE };
+
+impl Page {
+    /// `own` is the site's template file, if it has one.
+    pub(crate) fn show(
+        &self,
+        reason: Reason,
+        mut values: Values,
+        own: Option<&Path>,
+    ) -> Result<Verdict> {
+        values.extend([("step", self.step.into()), ("title", self.title.into())]);
+        let html = match own {
+            Some(path) => render(&encoding::text(&TextFile::read(path)?.text), &values),
+            None => render(&FRAME.replace("[% content %]", self.content), &values),
+        };
+        let mut verdict = Verdict::reply(self.status, reason, "text/html; charset=utf-8", html)
+            .with_header("Cache-Control", "no-store");
+        if own.is_none() {
+            verdict = verdict.with_header("Content-Security-Policy", POLICY);
+        }
+        verdict.values = values;
+        Ok(verdict)
+    }
+}
+
+pub(crate) fn no_cookies(mut values: Values) -> Result<Verdict> {
+    values.retain(|(name, _)| !matches!(*name, "error" | "login_script"));
+    values.push(("error", "Your browser did not keep the login cookie. Allow cookies for this site, then log in again.".into()));
+    NO_COOKIES.show(Reason::NoCookies, values, None)
+}
+
+impl Verdict {
+    /// This verdict with a site's own page as its body. Each `[% name %]` in the template
+    /// becomes that one of the [`values`](Self::values), escaped for HTML, or else nothing.
+    pub fn with_page(&self, template: &[u8]) -> Self {
+        self.clone()
+            .with_body(render(&encoding::text(template), &self.values))
+            .without_header("Content-Security-Policy")
+    }
+}
+
+/// One pass, so that a value is never read as a template.
+fn render(mut template: &str, values: &Values) -> String {
+    let mut html = String::with_capacity(template.len() + 1024);
+    while let Some((before, (name, after))) =
+        template.split_once("[%").and_then(|(before, rest)| Some((before, rest.split_once("%]")?)))
+    {
+        html += before;
+        match values.iter().find(|(known, _)| *known == name.trim()) {
+            Some(("login_script", markup)) => html += markup,
+            Some((_, text)) => html += &escape(text),
+            None => {}
+        }
+        template = after;
+    }
+    html + template
+}
+
+/// Safe in text and in a quoted attribute, and cannot end a string in a script.
+fn escape(text: &str) -> String {
+    text.chars().fold(String::new(), |mut html, c| {
+        let _ = if c.is_control() || "&<>\"'`\\".contains(c) {
+            write!(html, "&#{};", u32::from(c))
+        } else {
+            html.write_char(c)
+        };
+        html
+    })
+}
+
+/// The element that loads the script, with its settings as `data-` attributes.
+pub(crate) fn script_element(request: &Request, settings: &[(&str, &str)]) -> String {
+    let source = format!("{}?{SCRIPT_FIELD}{}", request.own_path(), script_version());
+    let attributes: String = settings
+        .iter()
+        .flat_map(|(name, value)| [format!(" data-{name}=\""), escape(value), "\"".into()])
+        .collect();
+    format!(
+        "<script src=\"{}\"{attributes}></script><noscript><p class=\"error\">{NEEDS_SCRIPT}</p></noscript>",
+        escape(&source)
+    )
+}
+
+/// The script, if that is what the request asks for.
+pub(crate) fn script(request: &Request) -> Option<Verdict> {
+    request.parsed_target().query?.starts_with(SCRIPT_FIELD.as_bytes()).then(|| {
+        Verdict::reply(200, Reason::OwnPage, "text/javascript; charset=utf-8", SCRIPT)
+            .with_header("Cache-Control", "max-age=86400")
+    })
+}
+
+fn script_version() -> String {
+    encoding::hex(&store::key(&[SCRIPT.as_bytes()])[..4])
+}

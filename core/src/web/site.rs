@@ -1,0 +1,137 @@
+//! What a form login tells the browser: cookies, and redirects that stay within the site.
+
+use super::form::{Fields, decode_field, is_separator};
+use super::url::{self, Target, split_once};
+use super::{Reason, Request, Verdict};
+use crate::{Time, encoding, limits};
+
+/// How long after a bounce a missing cookie means that the browser refused it.
+const BOUNCE_SECONDS: u32 = 300;
+
+/// How long the browser is to keep a cookie.
+#[derive(Clone, Copy)]
+pub(crate) enum Keep {
+    UntilClosed,
+    Seconds(u64),
+}
+
+impl Verdict {
+    pub(crate) fn with_cookie(
+        self,
+        request: &Request,
+        name: &str,
+        value: &[u8],
+        keep: Keep,
+    ) -> Self {
+        let mut cookie = format!(
+            "{}={}; Path=/; HttpOnly; SameSite=Lax",
+            url::encode(name.as_bytes()),
+            url::encode(value)
+        );
+        if let Keep::Seconds(seconds) = keep {
+            cookie += &format!("; Max-Age={seconds}");
+        }
+        if request.https {
+            cookie += "; Secure";
+        }
+        self.with_header("Set-Cookie", cookie)
+    }
+
+    pub(crate) fn without_cookie(self, request: &Request, name: &str) -> Self {
+        self.with_cookie(request, name, b"", Keep::Seconds(0))
+    }
+}
+
+impl Request {
+    /// The request's own path, safe to use as a link.
+    pub(crate) fn own_path(&self) -> String {
+        // Two slashes, or a slash and a backslash, would name a host.
+        let path = self.parsed_target().path;
+        let start = path.iter().take_while(|&&byte| byte == b'/').count();
+        format!("/{}", link(&path[start..]).replace('#', "%23"))
+    }
+
+    /// The same with its query, less the named fields.
+    pub(crate) fn own_url(&self, without: &[&str]) -> String {
+        let is_kept = |pair: &&[u8]| {
+            let name = decode_field(
+                split_once(pair.split(is_separator).next().unwrap_or_default(), b'=').0,
+            );
+            !without.iter().any(|dropped| dropped.as_bytes() == name)
+        };
+        let query = self
+            .parsed_target()
+            .query
+            .unwrap_or_default()
+            .split_inclusive(is_separator)
+            .filter(is_kept);
+        match link(&query.collect::<Vec<_>>().concat()).trim_end_matches(['&', ';']) {
+            "" => self.own_path(),
+            query => format!("{}?{query}", self.own_path()),
+        }
+    }
+
+    /// The URL as a link, unless it could lead to another site.
+    pub(crate) fn local_url(&self, url: &[u8]) -> Option<String> {
+        let target = Target::parse(url);
+        let url = match target.scheme.map(<[u8]>::to_ascii_lowercase).as_deref() {
+            None => url.into(),
+            Some(b"http" | b"https")
+                if url::same_authority(target.authority?, self.authority()?) =>
+            {
+                target.origin_form()
+            }
+            Some(_) => return None,
+        };
+        let has_scheme =
+            url.iter().take_while(|byte| !b"/?#".contains(byte)).any(|&byte| byte == b':');
+        let is_odd =
+            url.is_empty() || url.len() > limits::LINE / 4 || url.iter().any(u8::is_ascii_control);
+        (!has_scheme
+            && !is_odd
+            && !matches!(url[..], [b'/', b'/' | b'\\', ..] | [b'\\' | b' ', ..]))
+        .then(|| link(&url))
+    }
+
+    /// Whether the browser says that another site's page sent this. Other clients say nothing.
+    pub(crate) fn is_cross_site(&self) -> bool {
+        if let Some(site) = self.header("Sec-Fetch-Site") {
+            return !matches!(site, b"same-origin" | b"none");
+        }
+        // A page cannot set X-Forwarded-Host, and a proxy may have replaced Host.
+        let is_ours = |origin: &[u8]| {
+            [self.authority(), self.header("X-Forwarded-Host")]
+                .into_iter()
+                .flatten()
+                .any(|host| url::same_authority(host, origin))
+        };
+        self.header("Origin")
+            .or(self.header("Referer"))
+            .is_some_and(|origin| !Target::parse(origin).authority.is_some_and(is_ours))
+    }
+
+    /// The redirect after a login. A browser that has shown no cookie is to come back with `check_field`.
+    pub(crate) fn bounce(&self, url: &str, check_field: &str, now: Time) -> Verdict {
+        let (url, fragment) = url.split_at(url.find('#').unwrap_or(url.len()));
+        let separator = if url.contains('?') { '&' } else { '?' };
+        let check = self.jar().is_empty().then(|| {
+            format!("{separator}{}={}", url::encode(check_field.as_bytes()), now.seconds())
+        });
+        Verdict::deny(303, Reason::OwnPage)
+            .with_header("Location", format!("{url}{}{fragment}", check.unwrap_or_default()))
+    }
+}
+
+/// Whether this is the return from a bounce, and not a bookmark that holds the time of an old one.
+pub(crate) fn is_bounce(form: &Fields, check_field: &str, now: Time) -> bool {
+    let time = |text: &[u8]| {
+        encoding::text(text).parse().ok().filter(|_| text.len() >= 10).map(Time::from_seconds)
+    };
+    form.get(check_field)
+        .is_some_and(|text| time(text).is_none_or(|time| now <= time.plus(BOUNCE_SECONDS)))
+}
+
+/// Encodes whatever a URL cannot hold.
+fn link(url: &[u8]) -> String {
+    url::encode_unless(url, |byte| byte.is_ascii_graphic() && !b"\"'<>\\`{}|^".contains(&byte))
+}
