@@ -60,6 +60,11 @@
 #define LIBAUTH_ENTERED_AGAIN 2
 
 /**
+ * A directory with one PASSWORD ticket for each user. Every call sees it as it is then.
+ */
+typedef struct libauth_cgiscriptor_accounts libauth_cgiscriptor_accounts;
+
+/**
  * GMA's challenge and response, for programs that keep their own protocol code.
  */
 typedef struct libauth_gma_authenticator libauth_gma_authenticator;
@@ -138,20 +143,6 @@ typedef struct libauth_str {
 } libauth_str;
 
 /**
- * Bytes that the caller owns and releases with libauth_buf_free().
- */
-typedef struct libauth_buf {
-  /**
-   * The first byte. A NUL follows the last one. NULL after a failure.
-   */
-  char *ptr;
-  /**
-   * The number of bytes, without that NUL.
-   */
-  size_t len;
-} libauth_buf;
-
-/**
  * One option. Functions take an array that ends with a NULL name, or NULL for no options.
  *
  * Numbers are decimal and flags are "1" or "0". Repeat a name to give a list.
@@ -167,6 +158,20 @@ typedef struct libauth_option {
    */
   struct libauth_str value;
 } libauth_option;
+
+/**
+ * Bytes that the caller owns and releases with libauth_buf_free().
+ */
+typedef struct libauth_buf {
+  /**
+   * The first byte. A NUL follows the last one. NULL after a failure.
+   */
+  char *ptr;
+  /**
+   * The number of bytes, without that NUL.
+   */
+  size_t len;
+} libauth_buf;
 
 /**
  * A name and its value, both borrowed.
@@ -266,6 +271,171 @@ libauth_status libauth_guard_protect_cgi(const struct libauth_guard *guard,
  * AUTH_TYPE. LIBAUTH_OK for a grant, else LIBAUTH_DENIED. Like setenv(), it is not for threads.
  */
 LIBAUTH_MUST_USE libauth_status libauth_verdict_send_cgi(const struct libauth_verdict *verdict);
+
+/**
+ * Checks a 1.x token or a password against a stored password: LIBAUTH_OK or LIBAUTH_DENIED.
+ *
+ * Options, for all libauth_cgiex_ functions: now, save, version, login_type, payload, max_age,
+ * saved_max_age, allow_bare_hash, expires_min, secure_hash_keys, blowfish_key, key_user, key_pass, key_save.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiex_verify(struct libauth_str stored,
+                                    struct libauth_str offered,
+                                    const struct libauth_option *options);
+
+/**
+ * Gives the user whom a 2.x token names, to look up for libauth_cgiex_verify_token().
+ * It proves nothing. If the text is no token, `out` has a NULL `ptr`.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiex_token_user(struct libauth_str token,
+                                        const struct libauth_option *options,
+                                        struct libauth_buf *out);
+
+/**
+ * Checks a 2.x token against its user's stored password, which is absent if there is no such
+ * user: LIBAUTH_OK or LIBAUTH_DENIED.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiex_verify_token(struct libauth_str token,
+                                          struct libauth_str stored,
+                                          const struct libauth_option *options);
+
+/**
+ * Gives a new token, of 1.x unless the option "version" is 2. `password` may be its stored
+ * "sha1(...)" or "md5(...)".
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiex_token(struct libauth_str user,
+                                   struct libauth_str password,
+                                   const struct libauth_option *options,
+                                   struct libauth_buf *out);
+
+/**
+ * The same as the query string of a link that logs the user in.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiex_auth_string(struct libauth_str user,
+                                         struct libauth_str password,
+                                         const struct libauth_option *options,
+                                         struct libauth_buf *out);
+
+/**
+ * Gives a Host header as a lookup gets it: in lower case, without port, trailing dots or odd characters.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiex_host(struct libauth_str header,
+                                  struct libauth_buf *out);
+
+/**
+ * Makes a guard for CGI::Ex::Auth's form login. Its lookup gets the user and the host; its
+ * check gets the user, the password or token, and the host.
+ *
+ * Options: users, files, lookup, check, host, store, throttle, throttle_seconds, login_page,
+ * form_name, key_cookie, key_cookie_check, key_logout, key_redirect, key_time, key_expires_min,
+ * allow_plain, and those of libauth_cgiex_verify() but for now and save.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiex_guard_new(const struct libauth_option *options,
+                                       struct libauth_guard **out);
+
+/**
+ * Gives what an account stores in place of a password. It is enough to log in.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_stored_hash(struct libauth_str salt,
+                                               struct libauth_str password,
+                                               struct libauth_buf *out);
+
+/**
+ * Gives what a client sends to log in.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_response(struct libauth_str random_salt,
+                                            struct libauth_str stored_hash,
+                                            struct libauth_buf *out);
+
+/**
+ * Gives what a client sends to change a password.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_change(struct libauth_str old_hash,
+                                          struct libauth_str new_hash,
+                                          struct libauth_buf *out);
+
+/**
+ * Makes a guard for CGIscriptor's ticket login.
+ *
+ * Options: passwords, sessions, areas, lifetime, salt, login_page, change_page, allow_change,
+ * bind_address, login_seconds, max_logins, store, throttle, throttle_seconds, key_user,
+ * key_response, key_change.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_guard_new(const struct libauth_option *options,
+                                             struct libauth_guard **out);
+
+/**
+ * Makes the object. It opens no file yet.
+ *
+ * Options: salt.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_accounts_new(struct libauth_str directory,
+                                                const struct libauth_option *options,
+                                                struct libauth_cgiscriptor_accounts **out);
+
+/**
+ * LIBAUTH_OK if the password is the user's and the account can be used, else LIBAUTH_DENIED.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_accounts_verify(const struct libauth_cgiscriptor_accounts *accounts,
+                                                   struct libauth_str user,
+                                                   struct libauth_str password);
+
+/**
+ * Makes an account. LIBAUTH_DENIED, and no change, if the user has one.
+ *
+ * Options: password (required), allowed_paths, addresses, expires.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_accounts_add(const struct libauth_cgiscriptor_accounts *accounts,
+                                                struct libauth_str user,
+                                                const struct libauth_option *options);
+
+/**
+ * Changes what the same options give. One empty value empties a list. A new password ends the
+ * user's sessions. LIBAUTH_DENIED if there is no such user.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_accounts_change(const struct libauth_cgiscriptor_accounts *accounts,
+                                                   struct libauth_str user,
+                                                   const struct libauth_option *options);
+
+/**
+ * Removes an account. LIBAUTH_DENIED if there is no such user.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_accounts_delete(const struct libauth_cgiscriptor_accounts *accounts,
+                                                   struct libauth_str user);
+
+/**
+ * Gives the users.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_accounts_users(const struct libauth_cgiscriptor_accounts *accounts,
+                                                  struct libauth_list **out);
+
+/**
+ * Gives what keeps a user out or is open, each as "file:line: problem; remedy".
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_cgiscriptor_accounts_audit(const struct libauth_cgiscriptor_accounts *accounts,
+                                                  struct libauth_list **out);
+
+/**
+ * Frees the object.
+ */
+void libauth_cgiscriptor_accounts_free(struct libauth_cgiscriptor_accounts *accounts);
 
 /**
  * Gives the response to a challenge, both in base64. With `rounds` 0 the count comes from the challenge.
@@ -713,7 +883,7 @@ size_t libauth_list_len(const struct libauth_list *list);
 struct libauth_str libauth_list_get(const struct libauth_list *list, size_t index);
 
 /**
- * Frees the list and its strings.
+ * Wipes and frees the list and its strings.
  */
 void libauth_list_free(struct libauth_list *list);
 
@@ -875,6 +1045,36 @@ libauth_status libauth_request_set_https(struct libauth_request *request,
                                          bool https);
 
 /**
+ * Gives the decoded fields of a form body of up to 64 KiB and of the query, as name, value, name, value.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_fields(const struct libauth_request *request,
+                                      struct libauth_list **out);
+
+/**
+ * Makes a guard see these fields and no others, for a program that has parsed its input already.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_set_fields(struct libauth_request *request,
+                                          const struct libauth_pair *fields,
+                                          size_t count);
+
+/**
+ * Gives the decoded cookies, as name, value, name, value.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_cookies(const struct libauth_request *request,
+                                       struct libauth_list **out);
+
+/**
+ * Makes a guard see these cookies and no others.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_request_set_cookies(struct libauth_request *request,
+                                           const struct libauth_pair *cookies,
+                                           size_t count);
+
+/**
  * Wipes the request and frees it.
  */
 void libauth_request_free(struct libauth_request *request);
@@ -980,6 +1180,15 @@ struct libauth_pair libauth_verdict_environment(const struct libauth_verdict *ve
 LIBAUTH_MUST_USE
 libauth_status libauth_verdict_cgi_reply(const struct libauth_verdict *verdict,
                                          struct libauth_buf *out);
+
+/**
+ * Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in `page`
+ * becomes that one of the verdict's values, escaped for HTML.
+ */
+LIBAUTH_MUST_USE
+libauth_status libauth_verdict_with_page(const struct libauth_verdict *verdict,
+                                         struct libauth_str page,
+                                         struct libauth_verdict **out);
 
 /**
  * After LIBAUTH_NEED_USER, the option whose function to call: "lookup" or "check". Else absent.

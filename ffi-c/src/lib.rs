@@ -10,6 +10,8 @@
 #![allow(non_camel_case_types, reason = "the Rust names are the C names")]
 
 mod cgi;
+mod cgiex;
+mod cgiscriptor;
 mod gma;
 mod guard;
 mod handshake;

@@ -2,8 +2,9 @@
 
 use std::mem::MaybeUninit;
 
-use libauth_core::{Request, Result};
+use libauth_core::{Request, Result, Secret};
 
+use crate::list::libauth_list;
 use crate::status::{create, given, libauth_status, perform};
 use crate::text::{self, libauth_pair, libauth_str};
 
@@ -90,6 +91,48 @@ pub extern "C" fn libauth_request_set_https(
     change(request, |request| Ok(request.set_https(https)))
 }
 
+/// Gives the decoded fields of a form body of up to 64 KiB and of the query, as name, value, name, value.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_fields(
+    request: Option<&libauth_request>,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_list>>>>,
+) -> libauth_status {
+    create(out, || given(request, "request")?.0.fields().map(flattened))
+}
+
+/// Makes a guard see these fields and no others, for a program that has parsed its input already.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_set_fields(
+    request: Option<&mut libauth_request>,
+    fields: *const libauth_pair,
+    count: usize,
+) -> libauth_status {
+    change(request, |request| Ok(request.set_fields(text::pairs(&fields, count, "fields")?)))
+}
+
+/// Gives the decoded cookies, as name, value, name, value.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_cookies(
+    request: Option<&libauth_request>,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_list>>>>,
+) -> libauth_status {
+    create(out, || Ok(flattened(given(request, "request")?.0.cookies())))
+}
+
+/// Makes a guard see these cookies and no others.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_request_set_cookies(
+    request: Option<&mut libauth_request>,
+    cookies: *const libauth_pair,
+    count: usize,
+) -> libauth_status {
+    change(request, |request| Ok(request.set_cookies(text::pairs(&cookies, count, "cookies")?)))
+}
+
 /// Wipes the request and frees it.
 #[unsafe(no_mangle)]
 pub extern "C" fn libauth_request_free(request: Option<Box<libauth_request>>) {
@@ -105,4 +148,8 @@ fn change(
     set: impl FnOnce(&mut Request) -> Result<&mut Request>,
 ) -> libauth_status {
     perform(|| set(&mut given(request, "request")?.0).map(drop))
+}
+
+fn flattened(pairs: Vec<(Vec<u8>, Secret)>) -> libauth_list {
+    libauth_list::of(pairs.into_iter().flat_map(|(name, value)| [name, value.expose().into()]))
 }

@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 
 use libauth_core::{Reason, Verdict};
 
-use crate::status::{given, libauth_status, produce};
+use crate::status::{create, given, libauth_status, produce};
 use crate::text::{libauth_buf, libauth_pair, libauth_str};
 
 /// A guard's decision. If it is granted, run the application and add the verdict's headers
@@ -123,6 +123,18 @@ pub extern "C" fn libauth_verdict_cgi_reply(
     out: Option<&mut MaybeUninit<libauth_buf>>,
 ) -> libauth_status {
     produce(out, || Ok(libauth_buf::of(given(verdict, "verdict")?.0.cgi_reply())))
+}
+
+/// Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in `page`
+/// becomes that one of the verdict's values, escaped for HTML.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_verdict_with_page(
+    verdict: Option<&libauth_verdict>,
+    page: libauth_str,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_verdict>>>>,
+) -> libauth_status {
+    create(out, || Ok(libauth_verdict(given(verdict, "verdict")?.0.with_page(page.bytes("page")?))))
 }
 
 /// After LIBAUTH_NEED_USER, the option whose function to call: "lookup" or "check". Else absent.

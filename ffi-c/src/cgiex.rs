@@ -1,0 +1,151 @@
+//! CGI::Ex::Auth's functions and guard.
+
+use std::mem::MaybeUninit;
+
+use libauth_core::cgiex::{self, Dialect, Guard, Version};
+use libauth_core::{Result, Secret, SystemRandom, Time};
+
+use crate::guard::libauth_guard;
+use crate::options::{self, libauth_option};
+use crate::status::{create, decide, libauth_status, produce};
+use crate::text::{libauth_buf, libauth_str};
+
+/// Checks a 1.x token or a password against a stored password: LIBAUTH_OK or LIBAUTH_DENIED.
+///
+/// Options, for all libauth_cgiex_ functions: now, save, version, login_type, payload, max_age,
+/// saved_max_age, allow_bare_hash, expires_min, secure_hash_keys, blowfish_key, key_user, key_pass, key_save.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_cgiex_verify(
+    stored: libauth_str,
+    offered: libauth_str,
+    options: *const libauth_option,
+) -> libauth_status {
+    decide(|| {
+        let (dialect, now, _) = read(options, Version::One)?;
+        dialect.verify(&stored.secret("stored")?, &offered.secret("offered")?, now)
+    })
+}
+
+/// Gives the user whom a 2.x token names, to look up for libauth_cgiex_verify_token().
+/// It proves nothing. If the text is no token, `out` has a NULL `ptr`.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_cgiex_token_user(
+    token: libauth_str,
+    options: *const libauth_option,
+    out: Option<&mut MaybeUninit<libauth_buf>>,
+) -> libauth_status {
+    produce(out, || {
+        Ok(read(options, Version::Two)?
+            .0
+            .token_user(&token.secret("token")?)?
+            .map(libauth_buf::of)
+            .unwrap_or_default())
+    })
+}
+
+/// Checks a 2.x token against its user's stored password, which is absent if there is no such
+/// user: LIBAUTH_OK or LIBAUTH_DENIED.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_cgiex_verify_token(
+    token: libauth_str,
+    stored: libauth_str,
+    options: *const libauth_option,
+) -> libauth_status {
+    decide(|| {
+        let (dialect, now, _) = read(options, Version::Two)?;
+        dialect.verify_token(
+            &token.secret("token")?,
+            stored.optional().map(Secret::from).as_ref(),
+            now,
+        )
+    })
+}
+
+/// Gives a new token, of 1.x unless the option "version" is 2. `password` may be its stored
+/// "sha1(...)" or "md5(...)".
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_cgiex_token(
+    user: libauth_str,
+    password: libauth_str,
+    options: *const libauth_option,
+    out: Option<&mut MaybeUninit<libauth_buf>>,
+) -> libauth_status {
+    produce(out, || {
+        let (dialect, now, save) = read(options, Version::One)?;
+        Ok(libauth_buf::of(
+            dialect
+                .token(
+                    user.bytes("user")?,
+                    &password.secret("password")?,
+                    save,
+                    now,
+                    &SystemRandom,
+                )?
+                .expose(),
+        ))
+    })
+}
+
+/// The same as the query string of a link that logs the user in.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_cgiex_auth_string(
+    user: libauth_str,
+    password: libauth_str,
+    options: *const libauth_option,
+    out: Option<&mut MaybeUninit<libauth_buf>>,
+) -> libauth_status {
+    produce(out, || {
+        let (dialect, now, save) = read(options, Version::One)?;
+        Ok(libauth_buf::of(
+            dialect
+                .auth_string(
+                    user.bytes("user")?,
+                    &password.secret("password")?,
+                    save,
+                    now,
+                    &SystemRandom,
+                )?
+                .expose(),
+        ))
+    })
+}
+
+/// Gives a Host header as a lookup gets it: in lower case, without port, trailing dots or odd characters.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_cgiex_host(
+    header: libauth_str,
+    out: Option<&mut MaybeUninit<libauth_buf>>,
+) -> libauth_status {
+    produce(out, || Ok(libauth_buf::of(cgiex::host(header.bytes("header")?))))
+}
+
+/// Makes a guard for CGI::Ex::Auth's form login. Its lookup gets the user and the host; its
+/// check gets the user, the password or token, and the host.
+///
+/// Options: users, files, lookup, check, host, store, throttle, throttle_seconds, login_page,
+/// form_name, key_cookie, key_cookie_check, key_logout, key_redirect, key_time, key_expires_min,
+/// allow_plain, and those of libauth_cgiex_verify() but for now and save.
+#[unsafe(no_mangle)]
+#[must_use]
+pub extern "C" fn libauth_cgiex_guard_new(
+    options: *const libauth_option,
+    out: Option<&mut MaybeUninit<Option<Box<libauth_guard>>>>,
+) -> libauth_status {
+    create(out, || {
+        Ok(libauth_guard(Box::new(Guard::from_options(
+            &options::read(options),
+            libauth_store::open,
+            SystemRandom,
+        )?)))
+    })
+}
+
+fn read(options: *const libauth_option, version: Version) -> Result<(Dialect, Time, bool)> {
+    Dialect::from_options(&options::read(options), version, Time::now())
+}
