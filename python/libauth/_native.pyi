@@ -9,7 +9,7 @@ __all__ = ["Guard", "Handshake", "Request", "Verdict", "__version__"]
 # The schemes' stubs share these.
 _Text: TypeAlias = str | bytes | bytearray | memoryview
 _Texts: TypeAlias = list[str] | list[bytes] | tuple[_Text, ...]  # noqa: PYI047
-_Path: TypeAlias = str | bytes | PathLike[str] | PathLike[bytes]  # noqa: PYI047
+_Path: TypeAlias = str | bytes | PathLike[str] | PathLike[bytes]
 _Paths: TypeAlias = _Path | Sequence[_Path]  # noqa: PYI047
 _Lookup: TypeAlias = Callable[[str], _Text | None]
 _Users: TypeAlias = Mapping[str, _Text] | Mapping[bytes, _Text] | _Lookup  # noqa: PYI047

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import libauth
-from libauth import gma, haver
+from libauth import gma, haver, http, passwd
 
 CHALLENGE = "AGNwPOarMv0="
 ROUNDS = 200_000
@@ -88,3 +88,58 @@ def test_child_of_fork_draws_its_own_challenge():
     ours = server.generate_challenge()
     assert len(theirs) == len(ours)
     assert theirs != ours
+
+
+def test_hashes_files_and_checks_release_the_gil(members, htdigest):
+    stored, file = passwd.hash("mine", cost=4), passwd.File(htdigest, cost=4)
+    guard = members(type="basic", users={"ada": stored})
+    request = libauth.Request("GET", "/", {"Authorization": "Basic YWRhOmd1ZXNz"})
+    assert lets_another_thread_run(lambda: passwd.hash("mine", cost=4))
+    assert lets_another_thread_run(lambda: passwd.verify("mine", stored))
+    assert lets_another_thread_run(lambda: file.set("ada", "mine"))
+    assert lets_another_thread_run(lambda: guard.check(request))
+
+
+def test_client_releases_the_gil_for_a_large_body_alone():
+    client, body = http.Client("ada", "mine"), bytes(1 << 20)
+    client.challenge('Digest realm="Members", nonce="n", qop="auth-int"')
+    assert lets_another_thread_run(lambda: client.authorization("PUT", "/", body))
+    assert not lets_another_thread_run(lambda: client.authorization("GET", "/"))
+
+
+def test_threads_share_a_guard_and_a_client(members):
+    guard, client = members(lookup=lambda _name: "mine"), http.Client("ada", "mine")
+
+    def fetch(number):
+        exchange = client.exchange("GET", f"http://example.org/{number}")
+        while True:
+            headers = [exchange.header] if exchange.header else []
+            verdict = guard.check(libauth.Request("GET", f"/{number}", headers))
+            if not exchange.reply(verdict.status, verdict.headers):
+                return verdict.user
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(fetch, range(200))) == ["ada"] * 200
+
+
+def test_threads_share_a_file(tmp_path):
+    file, names = passwd.File(tmp_path / "users", cost=4), [f"user{n}" for n in range(8)]
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(file.add, names, names))
+        assert all(pool.map(file.verify, names, names))
+
+
+@pytest.mark.filterwarnings("ignore:.*multi-threaded.*fork:DeprecationWarning")
+def test_request_that_a_child_of_fork_granted_is_spent(members, visit, tmp_path):
+    guard = members(store=f"sqlite:{tmp_path}/store")
+    browser = visit(guard)
+    request = browser.request()
+    child = os.fork()
+    if child == 0:
+        try:
+            os._exit(0 if guard.check(request) else 1)
+        finally:
+            os._exit(2)
+    assert os.waitpid(child, 0)[1] == 0
+    assert guard.check(request).reason == "replay"
+    assert guard.check(browser.request()).user == "ada"

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import libauth
-from libauth import gma, haver
+from libauth import gma, haver, http, passwd
 
 
 def test_every_error_of_the_c_header_has_a_class():
@@ -57,3 +57,25 @@ def test_secret_stays_out_of_repr_and_pickles(constructor):
     assert "hunter2" not in f"{holder} {holder!r}"
     with pytest.raises(TypeError):
         pickle.dumps(holder)
+
+
+def test_panic_while_making_a_guard_is_an_ordinary_error(members):
+    with pytest.raises(libauth.InternalError, match="forced panic"):
+        members(force_panic=True)
+
+
+def test_web_objects_show_no_secret(members, visit, htdigest):
+    guard, client = members(users={"ada": "hunter2"}), http.Client("ada", "hunter2")
+    verdict = guard.check(visit(guard, "ada", "hunter2").request())
+    request = libauth.Request("POST", "/a?hunter2", {"Cookie": "hunter2"}, b"hunter2")
+    shown = {
+        guard: '<libauth.http.Guard(Digest "Members")>',
+        client: '<libauth.http.Client("ada")>',
+        verdict: '<libauth.Verdict(granted to "ada")>',
+        request: '<libauth.Request("POST" "/a")>',
+    }
+    exchange = client.exchange("POST", "http://example.org/?hunter2", b"hunter2")
+    for holder in [*shown, exchange, passwd.File(htdigest)]:
+        assert repr(holder) == shown.get(holder, object.__repr__(holder))
+        with pytest.raises(TypeError):
+            pickle.dumps(holder)

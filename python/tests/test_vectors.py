@@ -6,7 +6,7 @@ from urllib.parse import unquote, unquote_to_bytes
 import pytest
 
 import libauth
-from libauth import gma, haver
+from libauth import gma, haver, http, passwd
 
 VECTORS = Path(__file__).parents[2] / "tests" / "vectors"
 
@@ -37,3 +37,19 @@ def test_gma_matches_vector(row, decode):
             gma.response(*arguments)
     else:
         assert gma.response(*arguments) == response
+
+
+@pytest.mark.parametrize("row", rows("passwd.tsv"))
+def test_passwd_matches_vector(row, decode):
+    password, stored, matches = row
+    assert passwd.verify(decode(password), decode(stored)) is (matches == "yes")
+
+
+@pytest.mark.parametrize("row", rows("digest.tsv"))
+def test_digest_matches_vector(row, decode):
+    names = ["algorithm", "user", "realm", "password", "method", "uri", "nonce"]
+    options = dict(zip(names, map(decode, row), strict=False))
+    nc, cnonce, qop, body, response = row[len(names) :]
+    if qop:
+        options.update(nc=int(nc, 16), cnonce=decode(cnonce), qop=decode(qop))
+    assert http.digest_response(**options, body=unquote_to_bytes(body)) == response
