@@ -36,7 +36,7 @@ RELEASED_STATUSES = {
 
 
 def test_status_numbers_never_change():
-    defined = re.findall(r"#define LIBAUTH_(?!SHAPE_)(\w+) (\d+)", HEADER)
+    defined = re.findall(r"#define LIBAUTH_(?!SHAPE_|ENTERED_)(\w+) (\d+)", HEADER)
     assert {name: int(number) for name, number in defined} == RELEASED_STATUSES
 
 
