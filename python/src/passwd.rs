@@ -50,7 +50,7 @@ fn hash(py: Python<'_>, password: &Object<'_>, options: Option<&Keywords<'_>>) -
 /// Why a stored hash is cheap to crack, or None if it is not.
 #[pyfunction]
 fn weakness(stored: &Object<'_>) -> PyResult<Option<String>> {
-    boundary(|| Ok(passwd::weakness(&text(stored, "stored")?).map(Into::into)))
+    boundary(|| Ok(passwd::weakness(&text(stored, "stored")?)))
 }
 
 /// A password file, or a list of them to search in order. Threads may share it.
