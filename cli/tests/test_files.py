@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 import pytest
-from programs import LIBAUTH, SESAME, accepts, libauth, run, without_privilege
+from programs import LIBAUTH, SESAME, accepts, libauth, many_users, run, without_privilege
 
 
 def ha1(text, name="md5"):
@@ -127,6 +127,14 @@ def test_file_is_read_and_kept_as_it_was_saved(users, encoding, ending):
     assert accepts("sesame", "users", "zoë")
     libauth("htpasswd", "-bs", "users", "rené", "sesame", check=True)
     assert users.read_bytes() == f"{old}rené:{SESAME}{ending}".encode(encoding)
+
+
+@pytest.mark.parametrize("before", [1, 1549, 1550, 9000])
+def test_entry_deep_in_a_large_file_is_found_with_its_line_number(users, before):
+    users.write_text(f"{many_users(before)}odile:!\n{many_users(5000)}odile:{SESAME}\n")
+    done = libauth("verify", "users", "odile", stdin=b"sesame")
+    assert done.returncode == 1
+    assert f"users:{before + 1}: ".encode() in done.stderr
 
 
 def test_users_are_listed_once_in_file_order(users):

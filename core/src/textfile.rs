@@ -65,7 +65,11 @@ impl TextFile {
 
     /// Each line as it stands, with its ending.
     pub(crate) fn raw_lines(&self) -> impl Iterator<Item = &[u8]> {
-        split(&self.text, if ends_lines_with_cr(&self.text) { b'\r' } else { b'\n' })
+        split(&self.text, self.separator())
+    }
+
+    fn separator(&self) -> u8 {
+        if ends_lines_with_cr(&self.text) { b'\r' } else { b'\n' }
     }
 
     /// The ending for a new line: that of the first line.
@@ -108,17 +112,26 @@ impl TextFile {
 
 /// Calls `visit` with each line's number, offset and trimmed text. An ordinary file goes
 /// through a small buffer, which for one look is several times faster than loading it.
+/// A block of lines may be passed over unless it `matters`, given its end offset and its text.
 pub(crate) fn scan(
     mut file: &File,
     path: &Path,
+    matters: impl Fn(usize, &[u8]) -> bool,
     mut visit: impl FnMut(usize, usize, &[u8]),
 ) -> Result<()> {
     const CHUNK: usize = 64 << 10;
     let (mut number, mut offset) = (0, 0);
-    let mut emit = |line: &[u8]| {
-        number += 1;
-        visit(number, offset, trim(line));
-        offset += line.len();
+    let mut emit = |block: &[u8], ending: u8| {
+        if !matters(offset + block.len(), block) {
+            number += memchr::memchr_iter(ending, block).count();
+            offset += block.len();
+            return;
+        }
+        for line in split(block, ending) {
+            number += 1;
+            visit(number, offset, trim(line));
+            offset += line.len();
+        }
     };
     let mut buffer = Zeroizing::new(Vec::with_capacity(2 * CHUNK));
     let mut total = 0;
@@ -127,7 +140,8 @@ pub(crate) fn scan(
         let read = (&mut file).take(CHUNK as u64).read_to_end(&mut buffer);
         let read = read.map_err(|cause| Error::file(path, cause))?;
         if total == 0 && (Utf16::detect(&buffer).is_some() || !buffer.contains(&b'\n')) {
-            TextFile::read_from(file, path, &buffer)?.raw_lines().for_each(emit);
+            let file = TextFile::read_from(file, path, &buffer)?;
+            emit(&file.text, file.separator());
             return Ok(());
         }
         total += read;
@@ -136,7 +150,7 @@ pub(crate) fn scan(
             0 => kept,
             _ => memchr::memrchr(b'\n', &buffer[kept..]).map_or(0, |at| kept + at + 1),
         };
-        split(&buffer[..whole], b'\n').for_each(&mut emit);
+        emit(&buffer[..whole], b'\n');
         buffer.drain(..whole);
         if read == 0 {
             return Ok(());

@@ -3,7 +3,7 @@
 //! The first look scans the file, which is all that a CGI script needs. From the second
 //! on an index answers, for as long as the file's size, times and inode stay the same.
 
-use std::collections::HashMap;
+use std::cell::Cell;
 use std::fs::{self, Metadata};
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, RandomState};
 use std::ops::Range;
@@ -53,8 +53,13 @@ impl Source {
         let decoy_offset = decoy_offset(name, textfile::size(&file, &self.path)?);
         let spellings: Vec<_> = encoding::spellings(name).collect();
         let mut found = Found::default();
-        let mut decoy_is_final = false;
-        textfile::scan(&file, &self.path, |number, offset, line| {
+        // Any decoy will do at first; then only the first one past its offset.
+        let decoy_from = Cell::new(0);
+        let matters = |end, block: &[u8]| {
+            end > decoy_from.get()
+                || spellings.iter().any(|name| memchr::memmem::find(block, name).is_some())
+        };
+        textfile::scan(&file, &self.path, matters, |number, offset, line| {
             let is_named = |name: &[u8]| {
                 line.get(name.len()) == Some(&b':')
                     && line.starts_with(name)
@@ -63,9 +68,9 @@ impl Source {
             if spellings.iter().any(|name| is_named(name)) {
                 found.lines.push((number, line.into()));
             }
-            let is_wanted = !decoy_is_final && (offset >= decoy_offset || found.decoy.is_none());
-            if is_wanted && is_decoy(line) {
-                (found.decoy, decoy_is_final) = (Some(line.into()), offset >= decoy_offset);
+            if offset >= decoy_from.get() && is_decoy(line) {
+                found.decoy = Some(line.into());
+                decoy_from.set(if offset < decoy_offset { decoy_offset } else { usize::MAX });
             }
         })?;
         Ok(found)
@@ -129,36 +134,47 @@ pub(super) struct Index {
     file: TextFile,
     /// Only those that hold an entry.
     lines: Vec<Line>,
-    /// From the hash of a name to the first of its lines.
-    first: HashMap<u64, u32>,
+    /// The first line of each bucket. For a million users, a `HashMap` outgrows the processor's
+    /// caches and takes twice as long a user to fill.
+    first: Vec<u32>,
     hasher: RandomState,
 }
 
 struct Line {
     number: u32,
     range: Range<u32>,
-    /// The next line whose name has the same hash.
-    next: Option<u32>,
+    /// Of the name.
+    hash: u32,
+    /// The next line in the same bucket, or [`NO_LINE`].
+    next: u32,
+}
+
+const NO_LINE: u32 = u32::MAX;
+
+fn bucket(hash: u32, buckets: usize) -> usize {
+    hash as usize % buckets
 }
 
 impl Index {
     fn new(file: TextFile, stamp: Option<Stamp>) -> Self {
+        let hasher = RandomState::new();
         let mut lines = Vec::new();
         let mut start = 0;
         for (number, line) in (1..).zip(file.raw_lines()) {
             let end = start + line.len() as u32;
-            if Entry::of(textfile::trim(line)).is_some() {
-                lines.push(Line { number, range: start..end, next: None });
+            if let Some(entry) = Entry::of(textfile::trim(line)) {
+                let hash = hasher.hash_one(entry.name()) as u32;
+                lines.push(Line { number, range: start..end, hash, next: NO_LINE });
             }
             start = end;
         }
-        let first = HashMap::with_capacity(lines.len());
-        let mut index = Self { stamp, file, lines, first, hasher: RandomState::new() };
-        for at in (0..index.lines.len()).rev() {
-            let hash = index.hasher.hash_one(encoding::text(field(index.text(&index.lines[at])).0));
-            index.lines[at].next = index.first.insert(hash, at as u32);
+        // In a loop of its own, the scattered writes overlap instead of waiting for each other.
+        let buckets = lines.len() + 1;
+        let mut first = vec![NO_LINE; buckets];
+        for (at, line) in lines.iter_mut().enumerate().rev() {
+            line.next = std::mem::replace(&mut first[bucket(line.hash, buckets)], at as u32);
         }
-        index
+        Self { stamp, file, lines, first, hasher }
     }
 
     pub(super) fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
@@ -166,10 +182,11 @@ impl Index {
     }
 
     fn find(&self, name: &str) -> Found {
-        let line = |at: u32| &self.lines[at as usize];
-        let first = self.first.get(&self.hasher.hash_one(name)).copied().map(line);
-        let lines = std::iter::successors(first, |previous| previous.next.map(line))
-            .filter(|line| encoding::text(field(self.text(line)).0) == name)
+        let line = |at: u32| self.lines.get(at as usize);
+        let hash = self.hasher.hash_one(name) as u32;
+        let first = self.first[bucket(hash, self.first.len())];
+        let lines = std::iter::successors(line(first), |previous| line(previous.next))
+            .filter(|line| line.hash == hash && encoding::text(field(self.text(line)).0) == name)
             .map(|line| (line.number as usize, self.text(line).into()));
         let (before, after) = self.lines.split_at(decoy_offset(name, self.lines.len()));
         let mut nearby = after.iter().chain(before).take(DECOY_REACH).map(|line| self.text(line));
