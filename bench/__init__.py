@@ -1,0 +1,1 @@
+"""Benchmarks: each row times libauth beside a peer. See docs/benchmarks.md."""

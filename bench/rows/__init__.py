@@ -1,0 +1,1 @@
+"""One module a row. Each has `comparisons(scratch)`, which yields `Comparison`s."""
