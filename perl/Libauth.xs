@@ -22,10 +22,13 @@ OBJECT_KIND(libauth_verdict, libauth_verdict_free, "Authen::Libauth::Verdict");
 OBJECT_KIND(libauth_guard, libauth_guard_free, "Authen::Libauth::Guard");
 OBJECT_KIND(libauth_http_client, libauth_http_client_free, "Authen::Libauth::HTTP::Client");
 OBJECT_KIND(libauth_http_exchange, libauth_http_exchange_free, "Authen::Libauth::HTTP::Exchange");
+OBJECT_KIND(libauth_cgiscriptor_accounts, libauth_cgiscriptor_accounts_free,
+            "Authen::Libauth::CGIscriptor::Accounts");
 
 #include "xs/request.h"
 #include "xs/guard.h"
 #include "xs/cgi.h"
+#include "xs/cgiex.h"
 
 MODULE = Authen::Libauth    PACKAGE = Authen::Libauth
 
@@ -57,6 +60,10 @@ INCLUDE: xs/guard.xs
 INCLUDE: xs/http_guard.xs
 
 INCLUDE: xs/http_client.xs
+
+INCLUDE: xs/cgiex.xs
+
+INCLUDE: xs/cgiscriptor.xs
 
 # Keep this last: the xsubpp of Perl 5.36 applies OVERLOAD to the last package that it saw.
 

@@ -7,6 +7,7 @@
 
 #define ABSENT libauth_cstr(NULL)
 #define EMPTY libauth_cstr("")
+#define FORMAT(...) SvPVX(sv_2mortal(Perl_newSVpvf(aTHX_ __VA_ARGS__)))
 
 /* For the typemap: an argument that is absent if it is undef. */
 typedef libauth_str maybe_text;

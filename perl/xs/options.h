@@ -27,12 +27,21 @@ static const char *name_of(pTHX_ SV *name, const char *what)
     return text.ptr;
 }
 
-#define FORMAT(...) SvPVX(sv_2mortal(Perl_newSVpvf(aTHX_ __VA_ARGS__)))
-
-/* The options that say where the library may write. Directives can name files. */
+/* The options that say where the library may write, or which file it shows to a visitor.
+ * Directives and areas can name files. */
 static bool names_a_place(const char *name)
 {
-    return strEQ(name, "files") || strEQ(name, "store") || strEQ(name, "directives");
+    return strEQ(name, "files") || strEQ(name, "store") || strEQ(name, "directives") ||
+           strEQ(name, "passwords") || strEQ(name, "sessions") || strEQ(name, "areas") ||
+           strEQ(name, "login_page") || strEQ(name, "change_page");
+}
+
+/* As with Perl's own open, -T refuses and -t warns. */
+static void refuse_tainted_place(pTHX_ libauth_status status, const char *what)
+{
+    if (!PL_taint_warn)
+        fail(aTHX_ status, "%s is tainted, and says which files to use; check it first", what);
+    Perl_ck_warner_d(aTHX_ packWARN(WARN_TAINT), "Insecure dependency in %s", what);
 }
 
 /* Reads a value, leaving Perl's taint flag to tell of this value alone. */
@@ -43,7 +52,19 @@ static void fetch(pTHX_ SV *value)
     SvGETMAGIC(value);
 }
 
-/* Adds a value straight after fetch(). As with Perl's own open, -T refuses and -t warns. */
+/* An argument that names a place. */
+static libauth_str place_of(pTHX_ SV *value, const char *what)
+{
+    libauth_str text;
+
+    TAINT_NOT;
+    text = required_text(aTHX_ value, what);
+    if (PL_tainting && PL_tainted)
+        refuse_tainted_place(aTHX_ LIBAUTH_ERROR_ARGUMENT, what);
+    return text;
+}
+
+/* Adds a value straight after fetch(). */
 static void add_fetched(pTHX_ option_set *set, const char *name, SV *value, const char *what)
 {
     libauth_str text = fetched_text(aTHX_ value, LIBAUTH_ERROR_OPTION, what);
@@ -54,12 +75,14 @@ static void add_fetched(pTHX_ option_set *set, const char *name, SV *value, cons
     if (!tainted)
         return;
     set->tainted = TRUE;
-    if (!text.ptr || !names_a_place(name))
-        return;
-    if (!PL_taint_warn)
-        fail(aTHX_ LIBAUTH_ERROR_OPTION, "%s is tainted, and says where to write; check it first",
-             what);
-    Perl_ck_warner_d(aTHX_ packWARN(WARN_TAINT), "Insecure dependency in %s", what);
+    if (text.ptr && names_a_place(name))
+        refuse_tainted_place(aTHX_ LIBAUTH_ERROR_OPTION, what);
+}
+
+/* One empty value empties these lists of an account, where an absent one would keep them. */
+static bool can_be_emptied(const char *name)
+{
+    return strEQ(name, "allowed_paths") || strEQ(name, "addresses");
 }
 
 static void add_list(pTHX_ option_set *set, const char *name, AV *list)
@@ -68,7 +91,7 @@ static void add_list(pTHX_ option_set *set, const char *name, AV *list)
     SSize_t at, last = av_len((AV *)hold(aTHX_ (SV *)list));
 
     if (last < 0)
-        add_entry(aTHX_ set, name, ABSENT);
+        add_entry(aTHX_ set, name, can_be_emptied(name) ? EMPTY : ABSENT);
     for (at = 0; at <= last; at++) {
         SV **item = av_fetch(list, at, 0);
         SV *value = item ? *item : &PL_sv_undef;

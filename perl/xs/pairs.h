@@ -1,4 +1,4 @@
-/* Headers and variables, to arrays of libauth_pair that last until the call ends. */
+/* Headers, fields, cookies and variables, to arrays of libauth_pair that last until the call ends. */
 
 typedef struct {
     const libauth_pair *items;
@@ -67,7 +67,7 @@ static pair_array pairs_in(SV *buffer)
 }
 
 /* Names and values in turn, from a hash or from an array that is flat or holds pairs. */
-static AV *header_items(pTHX_ SV *headers)
+static AV *header_items(pTHX_ SV *headers, const char *noun)
 {
     AV *flat = (AV *)sv_2mortal((SV *)newAV()), *items;
     SSize_t at;
@@ -78,7 +78,7 @@ static AV *header_items(pTHX_ SV *headers)
     if (is_plain(headers, SVt_PVHV))
         return pairs_of(aTHX_ (HV *)SvRV(headers));
     if (!is_plain(headers, SVt_PVAV))
-        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "headers must be an array or hash reference");
+        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "%ss must be an array or hash reference", noun);
     items = items_of(aTHX_ headers);
     for (at = 0; at <= AvFILLp(items); at++) {
         bool is_value = AvFILLp(flat) % 2 == 0;
@@ -88,25 +88,30 @@ static AV *header_items(pTHX_ SV *headers)
             flatten(aTHX_ flat, AvARRAY(items)[at]);
     }
     if (AvFILLp(flat) % 2 == 0)
-        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "headers must be names and values in pairs");
+        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "%ss must be names and values in pairs", noun);
     return flat;
 }
 
-/* A value may be an array, for a header that is repeated. */
-static pair_array headers_of(pTHX_ SV *headers)
+/* A value may be an array, for a name that is repeated. `noun` is for errors. */
+static pair_array named_values_of(pTHX_ SV *headers, const char *noun)
 {
-    AV *items = header_items(aTHX_ headers);
+    AV *items = header_items(aTHX_ headers, noun);
+    const char *a_name = FORMAT("a %s's name", noun), *a_value = FORMAT("a %s's value", noun);
     SV *buffer = newSVpvs_flags("", SVs_TEMP);
     SSize_t at, each;
 
     for (at = 0; at < AvFILLp(items); at += 2) {
-        libauth_str name = required_text(aTHX_ AvARRAY(items)[at], "a header's name");
+        libauth_str name = required_text(aTHX_ AvARRAY(items)[at], a_name);
         AV *values = items_of(aTHX_ AvARRAY(items)[at + 1]);
         for (each = 0; each <= AvFILLp(values); each++)
-            add_pair(aTHX_ buffer, name,
-                     required_text(aTHX_ AvARRAY(values)[each], "a header's value"));
+            add_pair(aTHX_ buffer, name, required_text(aTHX_ AvARRAY(values)[each], a_value));
     }
     return pairs_in(buffer);
+}
+
+static pair_array headers_of(pTHX_ SV *headers)
+{
+    return named_values_of(aTHX_ headers, "header");
 }
 
 /* The bytes of a value, or absent for a reference, a handle or decoded text. */

@@ -23,3 +23,29 @@ void
 set_body(libauth_request *self, libauth_str body)
   PPCODE:
     check(aTHX_ libauth_request_set_body(self, body));
+
+void
+fields(libauth_request *self)
+  PPCODE:
+    RETURN_LIST(libauth_request_fields(self, &out));
+
+void
+set_fields(libauth_request *self, SV *fields)
+  PREINIT:
+    pair_array pairs;
+  PPCODE:
+    pairs = named_values_of(aTHX_ fields, "field");
+    check(aTHX_ libauth_request_set_fields(self, pairs.items, pairs.count));
+
+void
+cookies(libauth_request *self)
+  PPCODE:
+    RETURN_LIST(libauth_request_cookies(self, &out));
+
+void
+set_cookies(libauth_request *self, SV *cookies)
+  PREINIT:
+    pair_array pairs;
+  PPCODE:
+    pairs = named_values_of(aTHX_ cookies, "cookie");
+    check(aTHX_ libauth_request_set_cookies(self, pairs.items, pairs.count));

@@ -83,3 +83,11 @@ void
 cgi_reply(libauth_verdict *self)
   PPCODE:
     RETURN_OUTSIDE_TEXT(libauth_verdict_cgi_reply(self, &out));
+
+void
+with_page(libauth_verdict *self, libauth_str template)
+  PREINIT:
+    libauth_verdict *copy;
+  PPCODE:
+    check(aTHX_ libauth_verdict_with_page(self, template, &copy));
+    RETURN_VALUE(given_object(aTHX_ &libauth_verdictPtr_kind, copy));

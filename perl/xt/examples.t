@@ -3,9 +3,11 @@ use 5.014;
 use warnings;
 use lib 't/lib';
 use Test::More;
+use Digest::SHA qw(sha1_hex);
 use IO::Socket::INET;
 use IPC::Open2 qw(open2);
-use Web        qw(ADA_HA1 credentials get guard scratch_file);
+use Web        qw(ADA_HA1 cgiex_token credentials get guard published_accounts scratch_file
+  ticket_login);
 
 alarm 60;
 
@@ -43,6 +45,34 @@ like( finish( start( \%cgi, @script ), scalar reverse $body )->[0],
     qr/\AStatus: 401 /, 'it refuses another body' );
 my ( undef, $page ) = split /\r\n\r\n/, finish( start( \%cgi, @script ), $body )->[0], 2;
 ok( $page eq "Hello, ada\n$body", 'and can still read the right one' );
+
+my %site = (
+    EXAMPLE_CGIEX_USERS => scratch_file( 'Ada:sha1(' . sha1_hex('opensesame') . ")\n" ),
+    EXAMPLE_ACCOUNTS    => published_accounts(),
+    EXAMPLE_STORE       => $cgi{EXAMPLE_STORE},
+    REQUEST_METHOD      => 'POST',
+    REQUEST_URI         => '/Private/index.html',
+    REMOTE_ADDR         => '127.0.0.1',
+    CONTENT_TYPE        => 'application/x-www-form-urlencoded',
+    HTTP_COOKIE         => 'a=b',
+);
+
+sub submit {
+    my ( $scheme, $form ) = @_;
+    my %variables = ( %site, CONTENT_LENGTH => length $form );
+    return finish( start( \%variables, '-T', "../examples/perl/${scheme}_cgi.pl" ), $form )->[0];
+}
+
+my %login = (
+    cgiex       => [ Ada  => 'ce_user=Ada&ce_pass=' . cgiex_token( 'opensesame', time . '/0' ) ],
+    cgiscriptor => [ test => ticket_login( submit( cgiscriptor => q{} ), test => 'test' ) ],
+);
+for my $scheme ( sort keys %login ) {
+    my ( $user, $form ) = @{ $login{$scheme} };
+    like( submit( $scheme, q{} ), qr{type="password".*</html>\s*\z}s, "${scheme}_cgi asks and stops" );
+    like( submit( $scheme, $form ), qr/^Set-Cookie: .*\r\n\r\nHello, $user\n\Q$form\E\z/ms,
+        'it logs in, and can still read the form' );
+}
 
 my $guard    = guard( files => $users );
 my $listener = IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen => 1 ) or die "$!\n";

@@ -47,4 +47,22 @@ for my $row ( rows('digest') ) {
     gives( \&Authen::Libauth::HTTP::digest_response, delete $row->{response}, $row );
 }
 
+for my $row ( rows('cgiex1') ) {
+    is( Authen::Libauth::CGIEx::verify( @{$row}{qw(stored offered now)} ) ? 'yes' : 'no',
+        $row->{accepted}, $row->{case} );
+}
+
+for my $row ( rows('cgiex2') ) {
+    my @settings = ( [ split /,/, $row->{secure_hash_keys} ], @{$row}{qw(blowfish_key now)} );
+    is( Authen::Libauth::CGIEx::verify_token( $row->{token}, sub { $row->{stored} }, @settings ),
+        $row->{user} || undef, "$row->{token} at $row->{now}" );
+}
+
+for my $row ( rows('cgiscriptor') ) {
+    my $new = Authen::Libauth::CGIscriptor::stored_hash( @{$row}{qw(salt new_password)} );
+    gives( \&Authen::Libauth::CGIscriptor::stored_hash, @{$row}{qw(stored_hash salt password)} );
+    gives( \&Authen::Libauth::CGIscriptor::response, @{$row}{qw(response random_salt stored_hash)} );
+    gives( \&Authen::Libauth::CGIscriptor::change,   @{$row}{qw(change stored_hash)}, $new );
+}
+
 done_testing;

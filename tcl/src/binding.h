@@ -19,7 +19,8 @@ typedef struct {
     const char *name; /* First, for Tcl_GetIndexFromObjStruct. */
     /* A letter for each required argument: t for text, w for wire data, v for a value that the
      * command converts itself. One of these may follow: T, W or n for optional text, wire data
-     * or a number; * for the library's -name value pairs, + for pairs of the command's own. */
+     * or a number; * for the library's -name value pairs, + for pairs of the command's own;
+     * a dot for any words, which the command reads itself. */
     const char *kinds;
     const char *usage;
     int (*run)(Call *call);
@@ -99,6 +100,8 @@ int return_list(Call *call, libauth_status status);
 /* options.c */
 int get_options(Call *call, int objc, Tcl_Obj *const objv[]);
 int append_list_option(Call *call, const char *name, Tcl_Obj *list);
+/* For a function that takes its lookup as an argument. */
+int set_lookup(Call *call, Tcl_Obj *prefix);
 
 /* lookup.c. An absent `record` means that there is no such user. */
 int look_up(Call *call, libauth_str user, libauth_str *record);
@@ -138,8 +141,9 @@ void free_guard(void *handle);
     {"destroy", "", "", destroy_object},                \
     {"protect_cgi", "", "", guard_protect_cgi}
 
-extern const Command gma_commands[], gma_authenticator_commands[], haver_commands[],
-    http_client_commands[], http_guard_commands[], passwd_commands[], request_commands[];
+extern const Command cgiex_commands[], cgiscriptor_commands[], gma_commands[],
+    gma_authenticator_commands[], haver_commands[], http_client_commands[], http_guard_commands[],
+    passwd_commands[], request_commands[], verdict_commands[];
 
 /* Defines a Command's `run` that is one expression of `call`. */
 #define COMMAND(name, expression) \

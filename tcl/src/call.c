@@ -76,11 +76,11 @@ static int get_arguments(Call *call, const Command *command, int objc, Tcl_Obj *
     }
     call->value = objv + words;
     call->count = objc - words;
-    bool has_optional = tail != '\0' && extra % 2 == 1;
+    bool has_optional = tail != '\0' && tail != '.' && extra % 2 == 1;
     int result = TCL_OK;
     if (tail == '*') {
         result = get_options(call, extra, call->value + required);
-    } else if (!has_pairs) {
+    } else if (!has_pairs && tail != '.') {
         bool has_raw = call->self == NULL && strchr(command->kinds, 't') != NULL && extra >= 2 &&
                        is_word(objv[objc - 2], "-raw");
         if (extra != has_optional + 2 * has_raw) {

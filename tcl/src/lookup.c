@@ -1,4 +1,4 @@
-/* Runs an object's -lookup or -check command. No Rust frame is on the stack while it runs. */
+/* Runs a lookup or check command. No Rust frame is on the stack while it runs. */
 #include <string.h>
 
 #include "binding.h"
@@ -8,7 +8,9 @@ static int evaluate(Call *call, Tcl_Obj *prefix, Tcl_Obj *arguments) {
     Tcl_IncrRefCount(command);
     /* As an element of a list, the peer's text is never read as a script. */
     int code = Tcl_ListObjAppendList(call->interp, command, arguments);
-    if (code == TCL_OK) {
+    if (code == TCL_OK && call->self == NULL) {
+        code = Tcl_EvalObjEx(call->interp, command, TCL_EVAL_GLOBAL);
+    } else if (code == TCL_OK) {
         bool was_in_lookup = call->self->in_lookup;
         call->self->in_lookup = true;
         code = Tcl_EvalObjEx(call->interp, command, TCL_EVAL_GLOBAL);
@@ -20,7 +22,8 @@ static int evaluate(Call *call, Tcl_Obj *prefix, Tcl_Obj *arguments) {
 
 /* Frees `arguments`, a new list, and leaves the command's result in the interpreter. */
 static int call_back(Call *call, const char *name, Tcl_Obj *arguments) {
-    Tcl_Obj *prefix = call->self->callbacks ? get_field(call->self->callbacks, name) : NULL;
+    Tcl_Obj *callbacks = call->self != NULL ? call->self->callbacks : call->callbacks;
+    Tcl_Obj *prefix = callbacks != NULL ? get_field(callbacks, name) : NULL;
     Tcl_IncrRefCount(arguments);
     int code = prefix != NULL ? evaluate(call, prefix, arguments)
                               : fail(call, LIBAUTH_ERROR_STATE,
@@ -35,7 +38,7 @@ static int call_back(Call *call, const char *name, Tcl_Obj *arguments) {
         return fail(call, LIBAUTH_ERROR_ARGUMENT,
                     Tcl_ObjPrintf("the %s ended with return code %d instead of a result", name, code));
     }
-    if (call->self->command == NULL || Tcl_InterpDeleted(call->interp)) {
+    if ((call->self != NULL && call->self->command == NULL) || Tcl_InterpDeleted(call->interp)) {
         return fail(call, LIBAUTH_ERROR_STATE,
                     Tcl_ObjPrintf("the object was destroyed during its %s", name));
     }

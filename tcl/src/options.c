@@ -58,6 +58,12 @@ static int get_name(Call *call, Tcl_Obj *value, const char *what, libauth_str *o
     return TCL_OK;
 }
 
+/* One empty value empties these lists of an account, where an absent one would keep them. */
+static libauth_str empty_list(const char *name) {
+    bool empties = strcmp(name, "allowed_paths") == 0 || strcmp(name, "addresses") == 0;
+    return empties ? libauth_cstr("") : absent;
+}
+
 static int add_list(Builder *builder, const char *name, Tcl_Obj *list) {
     Tcl_Size count;
     Tcl_Obj **items;
@@ -65,7 +71,7 @@ static int add_list(Builder *builder, const char *name, Tcl_Obj *list) {
         return must_be(builder->call, name, "a list");
     }
     /* The name of an empty list is checked too. */
-    int result = count == 0 ? add(builder, name, absent) : TCL_OK;
+    int result = count == 0 ? add(builder, name, empty_list(name)) : TCL_OK;
     for (Tcl_Size i = 0; i < count && result == TCL_OK; i++) {
         result = add_text(builder, name, items[i]);
     }
@@ -99,6 +105,25 @@ static int add_table(Builder *builder, const char *name, Tcl_Obj *dict) {
     return result;
 }
 
+static void keep_callback(Call *call, const char *name, Tcl_Obj *prefix) {
+    if (call->callbacks == NULL) {
+        call->callbacks = Tcl_NewDictObj();
+        Tcl_IncrRefCount(call->callbacks);
+    }
+    put_field(call->callbacks, name, prefix);
+}
+
+int set_lookup(Call *call, Tcl_Obj *prefix) {
+    Tcl_Size words;
+    /* With no words before it, the peer's text would be the command. */
+    if (Tcl_ListObjLength(NULL, prefix, &words) != TCL_OK || words == 0) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                    Tcl_NewStringObj("lookup must be a command prefix", -1));
+    }
+    keep_callback(call, "lookup", prefix);
+    return TCL_OK;
+}
+
 /* The command stays on this side. The library is told only that there is one. */
 static int add_callback(Builder *builder, const char *name, Tcl_Obj *prefix) {
     Tcl_Size words;
@@ -108,12 +133,7 @@ static int add_callback(Builder *builder, const char *name, Tcl_Obj *prefix) {
     if (words == 0) {
         return add(builder, name, absent);
     }
-    Call *call = builder->call;
-    if (call->callbacks == NULL) {
-        call->callbacks = Tcl_NewDictObj();
-        Tcl_IncrRefCount(call->callbacks);
-    }
-    put_field(call->callbacks, name, prefix);
+    keep_callback(builder->call, name, prefix);
     return add(builder, name, libauth_cstr("1"));
 }
 

@@ -18,7 +18,10 @@ DLLEXPORT int Libauth_Init(Tcl_Interp *interp) {
     create_commands(interp, gma_authenticator_commands);
     create_commands(interp, passwd_commands);
     create_commands(interp, request_commands);
+    create_commands(interp, verdict_commands);
     create_commands(interp, http_guard_commands);
     create_commands(interp, http_client_commands);
+    create_commands(interp, cgiex_commands);
+    create_commands(interp, cgiscriptor_commands);
     return Tcl_PkgProvide(interp, "libauth", PACKAGE_VERSION);
 }

@@ -1,7 +1,7 @@
 /* A request is a plain dict of bytes, so there is nothing to free. Each use makes a C object of it.
  *
  * It has `method`, `target` and perhaps `headers`; or else `environment`, and `stdin` if the body
- * is on standard input. Either kind may have `body`, `address` and `https`. */
+ * is on standard input. Either kind may have `body`, `address`, `https`, `fields` and `cookies`. */
 #include <string.h>
 
 #include "binding.h"
@@ -10,6 +10,7 @@ extern char **environ;
 
 typedef libauth_status FromVariables(const libauth_pair *, size_t, libauth_request **);
 typedef libauth_status Setter(libauth_request *, libauth_str);
+typedef libauth_status PairSetter(libauth_request *, const libauth_pair *, size_t);
 
 static int get_flag(Call *call, Tcl_Obj *value, const char *what, int *out) {
     if (Tcl_GetBooleanFromObj(NULL, value, out) != TCL_OK) {
@@ -61,12 +62,27 @@ static int set_if_given(Call *call, Tcl_Obj *request, const char *key, Setter *s
     return check(call, set(call->request, bytes));
 }
 
+static int set_pairs_if_given(Call *call, Tcl_Obj *request, const char *key, PairSetter *set) {
+    Tcl_Obj *value = get_field(request, key);
+    libauth_pair *pairs;
+    size_t count;
+    if (value == NULL) {
+        return TCL_OK;
+    }
+    if (get_pairs(call, value, key, &pairs, &count) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return check(call, set(call->request, pairs, count));
+}
+
 int get_request(Call *call, Tcl_Obj *value) {
     Tcl_Obj *environment = get_field(value, "environment");
     int result = environment != NULL ? make_from_variables(call, value, environment)
                                      : make_from_parts(call, value);
     if (result != TCL_OK || set_if_given(call, value, "body", libauth_request_set_body) != TCL_OK ||
-        set_if_given(call, value, "address", libauth_request_set_address) != TCL_OK) {
+        set_if_given(call, value, "address", libauth_request_set_address) != TCL_OK ||
+        set_pairs_if_given(call, value, "fields", libauth_request_set_fields) != TCL_OK ||
+        set_pairs_if_given(call, value, "cookies", libauth_request_set_cookies) != TCL_OK) {
         return TCL_ERROR;
     }
     Tcl_Obj *https = get_field(value, "https");
@@ -130,19 +146,37 @@ static int from_cgi(Call *call) {
     return return_request(call, request);
 }
 
-static int set_body(Call *call) {
+static int return_with(Call *call, const char *key) {
     Tcl_Size size;
     bool is_dict = Tcl_DictObjSize(NULL, call->value[0], &size) == TCL_OK;
     /* An empty dict gets the usual complaint. */
     Tcl_Obj *request = is_dict ? Tcl_DuplicateObj(call->value[0]) : Tcl_NewDictObj();
-    put_field(request, "body", call->value[1]);
+    put_field(request, key, call->value[1]);
     return return_request(call, request);
 }
+
+static int return_pairs(Call *call, libauth_status (*get)(const libauth_request *, libauth_list **)) {
+    if (get_request(call, call->value[0]) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    call->raw = true;
+    return return_list(call, get(call->request, &call->list));
+}
+
+COMMAND(set_body, return_with(call, "body"))
+COMMAND(set_fields, return_with(call, "fields"))
+COMMAND(set_cookies, return_with(call, "cookies"))
+COMMAND(fields, return_pairs(call, libauth_request_fields))
+COMMAND(cookies, return_pairs(call, libauth_request_cookies))
 
 const Command request_commands[] = {
     {"::libauth::request", "vv+", "method target ?-option value ...?", create},
     {"::libauth::request::from_cgi", "", "", from_cgi},
     {"::libauth::request::from_environment", "v", "variables", from_environment},
     {"::libauth::request::set_body", "vv", "request body", set_body},
+    {"::libauth::request::fields", "v", "request", fields},
+    {"::libauth::request::set_fields", "vv", "request fields", set_fields},
+    {"::libauth::request::cookies", "v", "request", cookies},
+    {"::libauth::request::set_cookies", "vv", "request cookies", set_cookies},
     {0},
 };

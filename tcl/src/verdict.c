@@ -94,3 +94,18 @@ int get_session(Call *call, Tcl_Obj *value, libauth_str *out) {
     Tcl_Obj *id = get_field(value, "session_id");
     return get_text(call, id != NULL ? id : value, "session", out);
 }
+
+static int with_page(Call *call) {
+    const libauth_verdict *verdict;
+    libauth_verdict *copy;
+    if (get_verdict(call, call->value[0], &verdict) != TCL_OK ||
+        check(call, libauth_verdict_with_page(verdict, call->arg[1], &copy)) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    return return_verdict(call, copy);
+}
+
+const Command verdict_commands[] = {
+    {"::libauth::verdict::with_page", "vt", "verdict template ?-raw flag?", with_page},
+    {0},
+};

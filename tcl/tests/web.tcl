@@ -61,3 +61,38 @@ proc logIn {guard} {
 proc fields {dict args} {
     lmap key $args {dict get $dict $key}
 }
+
+# A form, sent from loopback to a page that the published account may see.
+proc post {body args} {
+    libauth::request POST /Private/index.html -body $body -address 127.0.0.1 \
+        -headers [list Content-Type application/x-www-form-urlencoded {*}$args]
+}
+
+proc sha1Of {text} {
+    sha1::sha1 -hex -- $text
+}
+
+proc cgiexToken {password payload} {
+    string cat sha1( $payload / [sha1Of $payload/[sha1Of $password]] )
+}
+
+# A directory with the account from CGIscriptor's manual, whose password is "test".
+proc publishedAccounts {} {
+    set path [scratchFile [join {
+        {Type: PASSWORD}
+        {Username: test}
+        {Password: 288e5fe61ada942a0f700f96c17322a560e26403}
+        {Salt: 46270941646f37e434a0652cff64e9972aab13f1}
+        {AllowedPaths: ^/Private/index.html$}
+        {IPaddress: 127.0.0.1}
+    } \n]]
+    file rename $path [file dirname $path]/test
+    file dirname $path
+}
+
+# The form that a browser sends from a CGIscriptor login page.
+proc ticketLogin {page user password} {
+    set stored [sha1Of [parameter data-salt $page]$password]
+    set response [sha1Of [parameter data-random-salt $page]$stored]
+    string cat LOGIN= [parameter data-ticket $page] &USERNAME= $user &RESPONSE= $response
+}

@@ -13,6 +13,9 @@ XSLoader::load( __PACKAGE__, $VERSION );
 @Authen::Libauth::Haver::Server::ISA = ('Authen::Libauth::Handshake');
 @Authen::Libauth::GMA::Client::ISA   = ('Authen::Libauth::Handshake');
 @Authen::Libauth::GMA::Server::ISA   = ('Authen::Libauth::Handshake');
-@Authen::Libauth::HTTP::Guard::ISA   = ('Authen::Libauth::Guard');
+
+@Authen::Libauth::HTTP::Guard::ISA        = ('Authen::Libauth::Guard');
+@Authen::Libauth::CGIEx::Guard::ISA       = ('Authen::Libauth::Guard');
+@Authen::Libauth::CGIscriptor::Guard::ISA = ('Authen::Libauth::Guard');
 
 1;

@@ -4,10 +4,12 @@ use 5.014;
 use warnings;
 use Authen::Libauth;
 use Digest::MD5 qw(md5_hex);
+use Digest::SHA qw(sha1_hex);
 use Exporter    qw(import);
 use File::Temp  qw(tempdir);
 
-our @EXPORT_OK = qw(ADA_HA1 basic credentials get guard log_in scratch_file);
+our @EXPORT_OK = qw(ADA_HA1 basic credentials get guard log_in scratch_file
+  cgiex_token post published_accounts ticket_login);
 
 sub ADA_HA1 { return md5_hex('ada:Members:opensesame') }
 
@@ -51,6 +53,45 @@ sub log_in {
     my ( $guard, $refusal ) = @_;
     $refusal //= $guard->check( get() );
     return $guard->check( get( Authorization => credentials( $refusal->cgi_reply ) ) );
+}
+
+# A form, sent from loopback to a page that the published account may see.
+sub post {
+    my ( $body, @headers ) = @_;
+    return Authen::Libauth::Request->new(
+        POST    => '/Private/index.html',
+        headers => [ 'Content-Type' => 'application/x-www-form-urlencoded', @headers ],
+        body    => $body,
+        address => '127.0.0.1',
+    );
+}
+
+sub cgiex_token {
+    my ( $password, $payload ) = @_;
+    return "sha1($payload/" . sha1_hex( "$payload/" . sha1_hex($password) ) . ')';
+}
+
+# A directory with the account from CGIscriptor's manual, whose password is "test".
+sub published_accounts {
+    my $path = scratch_file(<<'TICKET');
+Type: PASSWORD
+Username: test
+Password: 288e5fe61ada942a0f700f96c17322a560e26403
+Salt: 46270941646f37e434a0652cff64e9972aab13f1
+AllowedPaths: ^/Private/index.html$
+IPaddress: 127.0.0.1
+TICKET
+    my $directory = $path =~ s{/users\z}{}r;
+    rename $path, "$directory/test" or die "cannot rename $path: $!\n";
+    return $directory;
+}
+
+# The form that a browser sends from a CGIscriptor login page.
+sub ticket_login {
+    my ( $page, $user, $password ) = @_;
+    my %data     = $page =~ /data-([\w-]+)="([^"]*)"/g;
+    my $response = sha1_hex( $data{'random-salt'} . sha1_hex( $data{salt} . $password ) );
+    return "LOGIN=$data{ticket}&USERNAME=$user&RESPONSE=$response";
 }
 
 1;

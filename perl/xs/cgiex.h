@@ -1,0 +1,63 @@
+/* What the CGI::Ex functions need beyond the typemap. */
+
+/* The arguments from ST(2) on as pairs. The first `count` of them are unnamed, and get `names`. */
+static AV *named_after(pTHX_ I32 ax, I32 items, const char *const *names, I32 count)
+{
+    AV *leading = (AV *)sv_2mortal((SV *)newAV()), *pairs;
+    I32 at;
+
+    for (at = 0; at < count; at++)
+        av_push(leading, SvREFCNT_inc(ST(2 + at)));
+    pairs = NAMED_FROM(2 + count);
+    for (at = 0; at < count; at++) {
+        av_push(pairs, newSVpv(names[at], 0));
+        av_push(pairs, av_shift(leading));
+    }
+    return pairs;
+}
+
+static const libauth_option *verify_options(pTHX_ I32 ax, I32 items)
+{
+    static const char *const names[] = {"now"};
+    bool has_now = items > 2 && (items % 2 == 1 ? !is_plain(ST(2), SVt_PVHV)
+                                                : items == 4 && is_plain(ST(3), SVt_PVHV));
+
+    return options_of(aTHX_ named_after(aTHX_ ax, items, names, has_now), NULL);
+}
+
+/* An option's name is never an array or undef, so that is how the unnamed form is known. */
+static const libauth_option *verify_token_options(pTHX_ I32 ax, I32 items)
+{
+    static const char *const names[] = {"secure_hash_keys", "blowfish_key", "now"};
+    I32 count = 0;
+
+    if (items > 2) {
+        SV *first = sv_mortalcopy(ST(2));
+        ST(2) = first;
+        if (!SvOK(first) || is_plain(first, SVt_PVAV))
+            count = items < 5 ? items - 2 : 3;
+    }
+    return options_of(aTHX_ named_after(aTHX_ ax, items, names, count), NULL);
+}
+
+/* The user whom the token proves, or undef. `lookup` is a copy of the argument. */
+static SV *token_owner(pTHX_ libauth_str token, SV *lookup, const libauth_option *options)
+{
+    AV *arguments = (AV *)sv_2mortal((SV *)newAV());
+    libauth_str stored;
+    libauth_buf name;
+    SV *user;
+
+    if (!SvROK(lookup) || SvTYPE(SvRV(lookup)) != SVt_PVCV)
+        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "lookup must be a code reference");
+    check(aTHX_ libauth_cgiex_token_user(token, options, &name));
+    if (!name.ptr)
+        return &PL_sv_undef;
+    user = append_buffer(aTHX_ outside_text(aTHX_ EMPTY), &name);
+    /* A copy, because the lookup could assign to its argument. */
+    av_push(arguments, newSVsv(user));
+    stored = record_of(aTHX_ call_apart(aTHX_ lookup, 0, arguments));
+    return answer(aTHX_ libauth_cgiex_verify_token(token, stored, options)) == &PL_sv_yes
+               ? user
+               : &PL_sv_undef;
+}

@@ -1,0 +1,34 @@
+MODULE = Authen::Libauth    PACKAGE = Authen::Libauth::CGIEx
+
+void
+verify(libauth_str stored, libauth_str offered, ...)
+  PPCODE:
+    RETURN_ANSWER(libauth_cgiex_verify(stored, offered, verify_options(aTHX_ ax, items)));
+
+void
+verify_token(libauth_str token, SV *lookup, ...)
+  PPCODE:
+    lookup = sv_mortalcopy(lookup);
+    RETURN_VALUE(token_owner(aTHX_ token, lookup, verify_token_options(aTHX_ ax, items)));
+
+void
+token(libauth_str user, libauth_str password, ...)
+  PPCODE:
+    RETURN_TEXT(libauth_cgiex_token(user, password, OPTIONS_FROM(2), &out));
+
+void
+auth_string(libauth_str user, libauth_str password, ...)
+  PPCODE:
+    RETURN_TEXT(libauth_cgiex_auth_string(user, password, OPTIONS_FROM(2), &out));
+
+void
+host(libauth_str header)
+  PPCODE:
+    RETURN_TEXT(libauth_cgiex_host(header, &out));
+
+MODULE = Authen::Libauth    PACKAGE = Authen::Libauth::CGIEx::Guard
+
+void
+new(SV *class, ...)
+  PPCODE:
+    RETURN_NEW(libauth_guard, libauth_cgiex_guard_new);
