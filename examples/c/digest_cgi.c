@@ -3,13 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The program as it was. */
-static void greet(void) {
-    printf("Content-Type: text/plain\r\n\r\nHello, %s\n", getenv("REMOTE_USER"));
-    const char *length = getenv("CONTENT_LENGTH");
-    int byte;
-    for (long left = length ? atol(length) : 0; left > 0 && (byte = getchar()) != EOF; left--) putchar(byte);
-}
+#include "greet.h"
 
 int main(void) {
     libauth_option options[] = {{"realm", libauth_cstr("Members")},
