@@ -1,4 +1,5 @@
 BUILDS += build-examples
+APT_BUILD += curl
 
 C_EXAMPLES := $(patsubst examples/c/%.c,build/bin/%,$(wildcard examples/c/*.c))
 

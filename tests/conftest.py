@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 from demo.programs import BUILD, LANGUAGES, ROOT, Program
+from servers.redis import Redis
 
 
 @pytest.fixture(params=LANGUAGES)
@@ -47,3 +48,9 @@ def compile_c(tool, tmp_path):
         return Program(output, {})
 
     return build
+
+
+@pytest.fixture
+def redis(tmp_path):
+    with Redis(tmp_path) as server:
+        yield server

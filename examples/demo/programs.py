@@ -33,8 +33,8 @@ class Program:
     def run(self, *arguments: str) -> subprocess.CompletedProcess[str]:
         """Runs it to its end."""
         return subprocess.run(
-            self._command(arguments),
-            env=self._environment(),
+            self.command(*arguments),
+            env=self.environment(),
             stdin=subprocess.DEVNULL,
             capture_output=True,
             encoding="utf-8",
@@ -46,21 +46,27 @@ class Program:
     def serve(self, *arguments: str) -> Iterator["Server"]:
         """Starts a program that prints its port first, and stops it on leaving."""
         with subprocess.Popen(
-            self._command(arguments), env=self._environment(), stdout=subprocess.PIPE, bufsize=0
+            self.command(*arguments), env=self.environment(), stdout=subprocess.PIPE, bufsize=0
         ) as process:
             try:
                 yield Server(process)
             finally:
                 process.kill()
 
-    def _command(self, arguments: tuple[str, ...]) -> list[str]:
-        interpreter = INTERPRETERS.get(self.path.suffix)
-        return [*filter(None, [interpreter]), str(self.path), *arguments]
+    def command(self, *arguments: str) -> list[str]:
+        """The words that start it."""
+        words = [*filter(None, [INTERPRETERS.get(self.path.suffix)])]
+        if self.path.suffix == ".pl" and self.path.read_bytes().startswith(b"#!/usr/bin/perl -T"):
+            # In taint mode Perl ignores PERL5LIB.
+            folders = self.variables.get("PERL5LIB", "").split(os.pathsep)
+            words += ["-T", *(f"-I{folder}" for folder in folders if folder)]
+        return [*words, str(self.path), *arguments]
 
-    def _environment(self) -> dict[str, str]:
+    def environment(self) -> dict[str, str]:
+        """The variables that it starts with."""
         hidden = {"LD_LIBRARY_PATH", *DEBUG_BUILD}
         inherited = {name: value for name, value in os.environ.items() if name not in hidden}
-        return {**inherited, "LC_ALL": "C.UTF-8", **self.variables}
+        return {**inherited, "LC_ALL": "C.UTF-8", "no_proxy": "127.0.0.1", **self.variables}
 
 
 class Server:

@@ -1,0 +1,107 @@
+"""Other people's HTTP clients log in to our guard. docs/peers.md records what is seen here."""
+
+import hashlib
+import re
+import urllib.error
+import urllib.request
+
+import httpx
+import pytest
+import requests
+from demo.accounts import PASSWORD, REALM, USER, libauth, write_accounts
+from demo.programs import PATIENCE_SECONDS, ROOT, Program
+from demo.web_login import curl, curl_log_in, serve_guard
+
+USERS = {USER: "{PLAIN}" + PASSWORD}
+GREETING = (200, "Hello, Ada\n")
+
+
+def with_curl(url, password):
+    output = curl(url, USER, password).stdout.decode()
+    return int(output[-3:]), output[:-3]
+
+
+def with_requests(url, password):
+    with requests.Session() as session:
+        session.trust_env = False
+        auth = requests.auth.HTTPDigestAuth(USER, password)
+        reply = session.get(url, auth=auth, timeout=PATIENCE_SECONDS)
+    return reply.status_code, reply.text
+
+
+def with_httpx(url, password):
+    auth = httpx.DigestAuth(USER, password)
+    reply = httpx.get(url, auth=auth, timeout=PATIENCE_SECONDS, trust_env=False)
+    return reply.status_code, reply.text
+
+
+def with_urllib(url, password):
+    handler = urllib.request.HTTPDigestAuthHandler()
+    handler.add_password(REALM, url, USER, password)
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}), handler)
+    try:
+        with opener.open(url, timeout=PATIENCE_SECONDS) as reply:
+            return reply.status, reply.read().decode()
+    except urllib.error.HTTPError as error:
+        return error.code, ""
+
+
+def with_lwp(url, password):
+    said = Program(ROOT / "tests/legacy/lwp_get.pl", {}).run(url, REALM, USER, password)
+    assert said.stderr == ""
+    return int(said.stdout[:3]), said.stdout[3:]
+
+
+CLIENTS = [with_curl, with_requests, with_httpx, with_urllib, with_lwp]
+
+
+@pytest.fixture(scope="module", params=["passwd", "htdigest", "table"])
+def default_guard(request, tmp_path_factory):
+    """What a guard offers by default depends on where its users come from."""
+    directory = tmp_path_factory.mktemp("users")
+    users = {"users": USERS}
+    if request.param == "passwd":
+        users = {"files": write_accounts(directory)["EXAMPLE_USERS"]}
+    elif request.param == "htdigest":
+        users = {"files": str(directory / "users")}
+        libauth("htdigest", "-c", users["files"], REALM, USER, typed=f"{PASSWORD}\n" * 2)
+    with serve_guard(**users) as url:
+        yield url
+
+
+@pytest.mark.parametrize("get", CLIENTS)
+def test_client_logs_in_to_the_defaults_with_the_right_password_only(default_guard, get):
+    assert get(f"{default_guard}/a%20b?c=d,e", PASSWORD) == GREETING
+    assert get(default_guard, PASSWORD.upper())[0] == 401
+
+
+@pytest.mark.parametrize("algorithm", ["MD5", "MD5-sess", "SHA-256", "SHA-256-sess"])
+@pytest.mark.parametrize("userhash", [False, True], ids=["name", "userhash"])
+def test_curl_logs_in_with_each_algorithm_and_no_cookie(algorithm, userhash, tmp_path):
+    files = write_accounts(tmp_path)["EXAMPLE_USERS"]
+    with serve_guard(files=files, algorithms=algorithm, userhash=userhash) as url:
+        said = curl(url, USER, PASSWORD, "--verbose")
+        assert curl_log_in(url, USER, PASSWORD.upper()) is None
+    assert said.stdout == b"Hello, Ada\n200"
+    trace = said.stderr.decode()
+    [header] = re.findall(r"> Authorization: (.*)", trace)
+    digest = hashlib.md5 if algorithm.startswith("MD5") else hashlib.sha256
+    name = digest(f"{USER}:{REALM}".encode()).hexdigest() if userhash else USER
+    assert f'username="{name}"' in header
+    assert re.search(r"algorithm=([\w-]+)", header)[1] == algorithm
+    assert "cookie" not in trace.lower()
+
+
+@pytest.mark.parametrize(
+    ("get", "algorithm"),
+    [
+        (with_requests, "MD5-sess"),
+        (with_requests, "SHA-256"),
+        (with_httpx, "MD5-sess"),
+        (with_httpx, "SHA-256"),
+        (with_httpx, "SHA-256-sess"),
+    ],
+)
+def test_client_logs_in_with_another_algorithm_that_it_knows(get, algorithm):
+    with serve_guard(users=USERS, algorithms=algorithm) as url:
+        assert get(url, PASSWORD) == GREETING
