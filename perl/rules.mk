@@ -3,7 +3,7 @@ LINTS += lint-perl
 TESTS += test-perl
 INSTALLS += install-perl
 APT_BUILD += perl libperl-dev
-APT_TEST += libperl-critic-perl
+APT_TEST += libperl-critic-perl libcgi-pm-perl
 
 PERL_DIR ?= $(PREFIX)/lib/perl5
 PERL_OBJECT := auto/Authen/Libauth/Libauth.so
@@ -17,7 +17,9 @@ define perl-module
 	LIBAUTH_INCLUDE="$(CURDIR)/include" LIBAUTH_LIB="$$(realpath "$(1)")" LIBAUTH_RPATH="$(2)" \
 	    env -C "$$work" -u PERL_MM_OPT perl Makefile.PL OPTIMIZE="$(4)" NO_MYMETA=1 > /dev/null; \
 	env -u MAKEFLAGS make -s -C "$$work" pure_all > /dev/null; \
-	install -D -m 644 -t "$(3)/Authen" "$$work"/blib/lib/Authen/Libauth.*; \
+	for file in $(patsubst perl/lib/%,%,$(filter perl/lib/%,$(PERL_SOURCES))); do \
+	    install -D -m 644 "$$work/blib/lib/$$file" "$(3)/$$file"; \
+	done; \
 	install -D -m 755 "$$work/blib/arch/$(PERL_OBJECT)" "$(3)/$(PERL_OBJECT)"
 endef
 
@@ -29,7 +31,7 @@ build/perl/$(PERL_OBJECT): $(PERL_SOURCES) include/libauth.h perl/rules.mk | bui
 
 lint-perl:
 	perlcritic --quiet --profile .perlcriticrc $(filter-out build/ dist/ target/,$(wildcard */))
-	podchecker -warnings -warnings perl/lib/Authen/Libauth.pod
+	podchecker -warnings -warnings $(filter %.pod,$(PERL_SOURCES))
 
 # xt/ needs the checkout, the debug library or a Perl with threads; t/ runs anywhere.
 test-perl: build-perl

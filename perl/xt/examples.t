@@ -5,28 +5,11 @@ use lib 't/lib';
 use Test::More;
 use Digest::SHA qw(sha1_hex);
 use IO::Socket::INET;
-use IPC::Open2 qw(open2);
-use Web        qw(ADA_HA1 cgiex_token credentials get guard published_accounts scratch_file
+use Program qw(finish start);
+use Web     qw(ADA_HA1 cgiex_token credentials get guard published_accounts scratch_file
   ticket_login);
 
 alarm 60;
-
-sub start {
-    my ( $variables, @arguments ) = @_;
-    local %ENV = %{$variables};
-    my $pid = open2( my $output, my $input, $^X, ( map { "-I$_" } @INC ), @arguments );
-    return { pid => $pid, input => $input, output => $output };
-}
-
-# Its output and its exit code.
-sub finish {
-    my ( $program, $input ) = @_;
-    print { $program->{input} } $input;
-    close $program->{input};
-    my $output = join q{}, readline $program->{output};
-    waitpid $program->{pid}, 0;
-    return [ $output, $? >> 8 ];
-}
 
 my $users  = scratch_file( 'ada:Members:' . ADA_HA1 . "\n" );
 my @script = qw(-T ../examples/perl/digest_cgi.pl);
@@ -73,6 +56,17 @@ for my $scheme ( sort keys %login ) {
     like( submit( $scheme, $form ), qr/^Set-Cookie: .*\r\n\r\nHello, $user\n\Q$form\E\z/ms,
         'it logs in, and can still read the form' );
 }
+
+my $after_cgi_pm = <<'PERL';
+use CGI;
+use Authen::Libauth::CGIEx::Auth;
+CGI->new;
+Authen::Libauth::CGIEx::Auth->require_auth( hook_get_pass_by_user => sub { 'opensesame' } )
+  and print "in as $ENV{REMOTE_USER}";
+PERL
+my $sent = $login{cgiex}[1];
+like( finish( start( { %site, CONTENT_LENGTH => length $sent }, '-e', $after_cgi_pm ), $sent )->[0],
+    qr/in as Ada\z/, 'CGIEx::Auth finds a login that CGI.pm has read' );
 
 my $guard    = guard( files => $users );
 my $listener = IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen => 1 ) or die "$!\n";

@@ -1,0 +1,278 @@
+package Authen::Libauth::CGIEx::Auth;
+
+# The interface of CGI::Ex::Auth 1.x. Every decision is the guard's.
+use 5.014;
+use warnings;
+use Authen::Libauth;
+use Authen::Libauth::CGIEx::Input qw(bytes_of);
+
+our $USE_PLAINTEXT = 0;
+our $EXPIRE_LOGINS = 6 * 60 * 60;
+
+my @NAMES = qw(form_name key_cookie key_cookie_check key_logout key_pass key_redirect key_save
+  key_user);
+my $HTML = "Content-Type: text/html; charset=utf-8\r\n";
+
+sub new {
+    my ( $class, @properties ) = @_;
+    my $self = bless { ref $properties[0] ? %{ $properties[0] } : @properties }, ref $class || $class;
+    $self->init;
+    return $self;
+}
+
+sub init { return }
+
+sub require_auth {
+    my ( $self, @properties ) = @_;
+    $self = __PACKAGE__->new($self)  if ref $self eq 'HASH';
+    $self = $self->new(@properties) if !ref $self;
+    delete $self->{user};
+
+    my $form    = $self->form;
+    my $request = Authen::Libauth::Request->from_cgi;
+    $request->set_fields( bytes_of($form) );
+    $request->set_cookies( bytes_of( $self->cookies ) );
+
+    # Whatever happens next, no template and no later request may find the password here.
+    delete $form->{ $self->key_pass };
+    my $verdict = $self->_guard->check($request);
+    return $self->_refuse($verdict) if !$verdict;
+
+    delete @{$form}{ $self->key_user, $self->key_save, $self->key_cookie_check };
+    _print( $verdict->cgi_reply );
+    _set_variable( AUTH_TYPE => $verdict->environment->{AUTH_TYPE} );
+    $self->success( $verdict->user );
+    return 1;
+}
+
+sub success {
+    my ( $self, $user ) = @_;
+    _set_variable( REMOTE_USER => $self->{user} = $user );
+    $self->hook_success($user);
+    return 1;
+}
+
+sub user { my ($self) = @_; return $self->{user} }
+
+sub verify_userpass {
+    my ( $self, $user, $offered ) = @_;
+    return $self->hook_verify_userpass( $user, $offered, $self->host );
+}
+
+sub hook_verify_userpass {
+    my ( $self, $user, $offered, $host ) = @_;
+    return $self->_hook( hook_verify_userpass => $user, $offered, $host )
+      if $self->{hook_verify_userpass};
+    my $stored = $self->hook_get_pass_by_user( $user, $host // $self->host );
+    my %all    = $self->_options;
+    return defined $stored
+      && Authen::Libauth::CGIEx::verify( $stored, $offered,
+        map { $_ => $all{$_} } qw(max_age saved_max_age allow_bare_hash) );
+}
+
+sub hook_get_pass_by_user {
+    my ( $self, @arguments ) = @_;
+    die "give hook_get_pass_by_user as a property, or override it in a subclass\n"
+      if !$self->{hook_get_pass_by_user};
+    return scalar $self->_hook( hook_get_pass_by_user => @arguments );
+}
+
+sub set_hook_get_pass_by_user {
+    my ( $self, $hook ) = @_;
+    return $self->{hook_get_pass_by_user} = $hook;
+}
+
+sub hook_success { my ( $self, @user ) = @_; return $self->_hook( hook_success => @user ) }
+sub hook_payload { my ($self) = @_; return $self->_hook('hook_payload') }
+
+sub hook_print {
+    my ( $self, $step, $form ) = @_;
+    return $self->_hook( hook_print => $step, $form ) if $self->{hook_print};
+    return $self->basic_login_page($form)             if $step ne 'no_cookies';
+    return _print( $HTML, "\r\n", $self->_prompt->body );
+}
+
+sub payload {
+    my ($self) = @_;
+    return $self->{payload} // join q{/}, time, grep { length } $self->hook_payload;
+}
+
+sub login_script { my ($self) = @_; return $self->_prompt->values->{login_script} // q{} }
+
+sub basic_login_page {
+    my ( $self, $form ) = @_;
+    my $prompt = $self->_prompt;
+    my $values = $prompt->values;
+    my %filled = ( %{$values}, %{ $form // {} } );
+    if (   $self->_is_replaced('basic_login_template')
+        || grep { ( $filled{$_} // q{} ) ne $values->{$_} } keys %{$values} )
+    {
+        return _print( $HTML, "\r\n", _fill( $self->basic_login_template, bytes_of( \%filled ) ) );
+    }
+    return _print( _header_lines( $prompt, sub { /^Content-/ } ), "\r\n", $prompt->body );
+}
+
+sub basic_login_template {
+    my ($self) = @_;
+    return $self->{basic_login_template} // <<'HTML';
+<!DOCTYPE html>
+<html lang="en">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Log in</title>
+<p role="alert">[% error %][% notice %]</p>
+<form name="[% form_name %]" method="post" action="[% action %]">
+<input type="hidden" name="[% key_redirect %]" value="[% redirect %]">
+<p><label>User name <input name="[% key_user %]" autocomplete="username" required></label>
+<p><label>Password <input name="[% password_name %]" type="password" required></label>
+<p><label><input name="[% key_save %]" type="checkbox" value="1"> Keep me logged in</label>
+<p><button>Log in</button>
+</form>
+[% login_script %]
+</html>
+HTML
+}
+
+sub auth_string_sha1 {
+    my ( $self, $user, $password, $save, $time ) = @_;
+    return Authen::Libauth::CGIEx::auth_string(
+        $user, $password,
+        save       => $save ? 1 : 0,
+        now        => $time || undef,
+        login_type => 'sha1',
+        map { $_ => $self->$_ } qw(key_user key_pass key_save)
+    );
+}
+
+sub form_name        { my @call = @_; return _property( form_name        => @call ) // 'ce_form' }
+sub key_cookie       { my @call = @_; return _property( key_cookie       => @call ) // 'ce_auth' }
+sub key_cookie_check { my @call = @_; return _property( key_cookie_check => @call ) // 'ccheck' }
+sub key_logout       { my @call = @_; return _property( key_logout       => @call ) // 'logout' }
+sub key_pass         { my @call = @_; return _property( key_pass         => @call ) // 'ce_pass' }
+sub key_redirect     { my @call = @_; return _property( key_redirect     => @call ) // 'redirect' }
+sub key_save         { my @call = @_; return _property( key_save         => @call ) // 'ce_save' }
+sub key_user         { my @call = @_; return _property( key_user         => @call ) // 'ce_user' }
+
+sub login_type {
+    my @call = @_;
+    return _property( login_type => @call ) // ( $USE_PLAINTEXT ? 'plaintext' : 'sha1' );
+}
+
+sub host {
+    my @call = @_;
+    return _property( host => @call ) // Authen::Libauth::CGIEx::host( $ENV{HTTP_HOST} // q{} );
+}
+
+sub form {
+    my ( $self, @form ) = @_;
+    return _property( form => $self, @form )
+      // ( $self->{form} = Authen::Libauth::CGIEx::Input::form( $self->{cgix} ) );
+}
+
+# Not remembered, or an object that outlives its request would log the next visitor in.
+sub cookies {
+    my @call = @_;
+    return _property( cookies => @call ) // Authen::Libauth::CGIEx::Input::cookies();
+}
+
+sub cgix {
+    my ( $self, @cgix ) = @_;
+    return $self->{cgix} if _property( cgix => $self, @cgix );
+    eval { require CGI::Ex; 1 }
+      or die "cgix needs CGI::Ex; install that, or use form, cookies and basic_login_page: $@";
+    return $self->{cgix} = CGI::Ex->new;
+}
+
+sub _property {
+    my ( $name, $self, @value ) = @_;
+    $self->{$name} = $value[0] if @value;
+    return $self->{$name};
+}
+
+# The property is hidden while it runs, so that it can call the method for the default.
+sub _hook {
+    my ( $self, $name, @arguments ) = @_;
+    my $hook = $self->{$name} or return;
+    delete local $self->{$name};
+    return $self->$hook(@arguments);
+}
+
+sub _is_replaced {
+    my ( $self, $name ) = @_;
+    return $self->{$name} || $self->can($name) != __PACKAGE__->can($name);
+}
+
+sub _options {
+    my ($self) = @_;
+    return ( max_age => $EXPIRE_LOGINS, %{ $self->{guard_options} // {} } );
+}
+
+# With a lookup the guard can turn a plain login into a token cookie; with a check it cannot.
+sub _guard {
+    my ($self) = @_;
+    my @source =
+      ( grep { $self->_is_replaced($_) } qw(verify_userpass hook_verify_userpass) )
+      ? ( check  => sub { $self->verify_userpass( @_[ 0, 1 ] ) } )
+      : ( lookup => sub { $self->hook_get_pass_by_user(@_) } );
+    my %options = (
+        ( map { $_ => scalar $self->$_ } @NAMES, qw(host login_type) ),
+        payload => $self->payload =~ s{\A[0-9]+(?:/|\z)}{}r,    # The guard adds the time.
+        $self->_options, @source,
+    );
+    return Authen::Libauth::CGIEx::Guard->new( \%options );
+}
+
+# The refusal that is being shown, or else the one that a new visitor would get.
+sub _prompt {
+    my ($self) = @_;
+    return $self->{_refusal} if defined $self->{_refusal};
+    my $request = Authen::Libauth::Request->from_cgi;
+    $request->$_( [] ) for qw(set_fields set_cookies);
+    return $self->_guard->check($request);
+}
+
+sub _refuse {
+    my ( $self, $refusal ) = @_;
+    my $values = $refusal->values;
+    if ( !$values->{step} ) {
+        _print( $refusal->cgi_reply );
+        return 0;
+    }
+    local $self->{_refusal} = $refusal;
+    my %form = ( %{ $self->form }, notice => q{}, %{$values} );
+    $form{ $self->key_redirect } = $values->{redirect};
+    $form{login_script} = $self->login_script( \%form );
+    _print( _header_lines( $refusal, sub { !/^Content-/ } ) );
+    $self->hook_print( $values->{step}, \%form );
+    return 0;
+}
+
+# Like a verdict's with_page, but for values that a hook has changed or added.
+sub _fill {
+    my ( $template, $values ) = @_;
+    my %html = map { $_ => $values->{$_} =~ s/([\0-\x1f&<>"'`\\])/'&#' . ord($1) . ';'/ger }
+      keys %{$values};
+    $html{login_script} = $values->{login_script};
+    utf8::encode($template) if $template =~ /[^\0-\xff]/;
+    return $template =~ s{\[%\s*(\w+)\s*%\]}{$html{$1} // q{}}ger;
+}
+
+sub _header_lines {
+    my ( $verdict, $is_wanted ) = @_;
+    my @headers = $verdict->headers;
+    return grep { $is_wanted->() }
+      map { join( ': ', splice @headers, 0, 2 ) . "\r\n" } 1 .. @headers / 2;
+}
+
+sub _set_variable {
+    my ( $name, $value ) = @_;
+    return $ENV{$name} = $value;    ## no critic (RequireLocalizedPunctuationVars) -- for the script
+}
+
+sub _print {
+    my @texts = @_;
+    local $\ = undef;
+    print join q{}, @texts or die "cannot write the reply: $!\n";
+    return 1;
+}
+
+1;
