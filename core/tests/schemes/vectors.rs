@@ -29,7 +29,7 @@ pub fn read(name: &str) -> Vec<Row> {
     rows
 }
 
-fn unescape(field: &str) -> Vec<u8> {
+pub fn unescape(field: &str) -> Vec<u8> {
     let mut parts = field.split('%');
     let mut bytes = Vec::from(parts.next().unwrap());
     for part in parts {
