@@ -1,14 +1,11 @@
 //! How a site's tokens are made and checked: the settings that functions and guard share.
 
 use super::claim::Claim;
-use super::stored::{self, Hash, Reusable};
-use super::token1::Token1;
-use super::token2::{self, Token2};
+use super::stored::{self, Hash};
 use crate::builder::setters;
 use crate::options::{Reader, Value, must_be};
 use crate::passwd::Search;
-use crate::web::{self, url};
-use crate::{ErrorKind, Options, Random, Result, Secret, Time, encoding, limits};
+use crate::{Options, Result, Secret, Time, encoding, limits, web};
 
 /// The generation of CGI::Ex. They have other tokens and other field names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,82 +178,6 @@ impl Dialect {
     /// Whether a 2.x token, or a cookie of this version, is right for its user's stored password.
     pub fn verify_token(&self, token: &Secret, stored: Option<&Secret>, now: Time) -> Result<bool> {
         self.claim(token)?.map_or(Ok(false), |claim| self.accepts(&claim, stored, now))
-    }
-
-    /// A new token, from a password or its stored `sha1(...)` or `md5(...)`. Only 2.x puts the user in it.
-    pub fn token(
-        &self,
-        user: &[u8],
-        password: &Secret,
-        save: bool,
-        now: Time,
-        random: &dyn Random,
-    ) -> Result<Secret> {
-        self.check()?;
-        limits::check_password(password)?;
-        let refuse = |why| ErrorKind::Argument.error(why);
-        if web::user_name(user)?.contains(self.separator()) {
-            return Err(refuse(
-                "a user name cannot hold a colon in version 1, or a slash in version 2",
-            ));
-        }
-        let minutes = if save { -1 } else { self.expires_min };
-        let token = self.mint(
-            user,
-            &Reusable::of(password, self.version),
-            self.payload.as_bytes(),
-            (save, minutes),
-            now,
-            random,
-        )?;
-        token.ok_or_else(|| refuse("a version 2 token cannot be made from a SHA-1 hash"))
-    }
-
-    /// The query string of a link that logs the user in.
-    pub fn auth_string(
-        &self,
-        user: &[u8],
-        password: &Secret,
-        save: bool,
-        now: Time,
-        random: &dyn Random,
-    ) -> Result<Secret> {
-        let token = self.token(user, password, save, now, random)?;
-        let fields: &[(&String, &[u8])] = match self.version {
-            Version::One => &[
-                (&self.key_user, user),
-                (&self.key_pass, token.expose()),
-                (&self.key_save, if save { b"1" } else { b"0" }),
-            ],
-            Version::Two => &[(&self.key_user, token.expose())],
-        };
-        let pairs = fields.iter().map(|(name, value)| {
-            format!("{}={}", url::encode(name.as_bytes()), url::encode(value))
-        });
-        Ok(pairs.collect::<Vec<_>>().join("&").into())
-    }
-
-    /// `None` if the stored hash is of no use to this version.
-    pub(super) fn mint(
-        &self,
-        user: &[u8],
-        stored: &Reusable,
-        payload: &[u8],
-        (save, minutes): (bool, i64),
-        now: Time,
-        random: &dyn Random,
-    ) -> Result<Option<Secret>> {
-        let hash = match stored {
-            Reusable::Hashed(hash, _) if self.version == Version::One => *hash,
-            _ => self.hash(),
-        };
-        let Some(digest) = stored.digest(hash) else { return Ok(None) };
-        if self.version == Version::One {
-            return Ok(Some(Token1::make(hash, &digest, now, payload, save)));
-        }
-        let head = [user, format!("/{}/{minutes}/", now.seconds()).as_bytes(), payload].concat();
-        let token = Token2::make(&head, &digest, &self.secure_hash_keys, random)?;
-        Ok(Some(token2::armour(&token, self.blowfish_key.as_ref())))
     }
 
     pub(super) fn hash(&self) -> Hash {

@@ -3,29 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::claim::{self, Claim, Failure, Proof};
+use super::claim::{Claim, Proof};
 use super::sealed::{self, Sealed};
-use super::stored::{self, Reusable};
-use super::{GuardBuilder, LoginType, Version};
-use crate::passwd::{Accounts, Search, Stored};
-use crate::store::{self, Store};
+use super::{GuardBuilder, Version};
+use crate::passwd::Accounts;
+use crate::store::Store;
 use crate::web::form::Fields;
-use crate::web::page::{self, Page, Values};
-use crate::web::signer::Signer;
-use crate::web::site::{self, Keep};
-use crate::web::throttle::Attempt;
-use crate::{
-    Answer, Callback, Random, Reason, Request, Result, Secret, Time, Verdict, encoding, limits, web,
-};
+use crate::web::{page, site};
+use crate::{Answer, Random, Reason, Request, Result, Secret, Time, Verdict, encoding, limits};
 
-const LOGIN: Page = Page {
-    step: "get_login_info",
-    status: 200,
-    title: "Log in",
-    content: include_str!("login.html"),
-};
-/// How long the browser is asked to keep a saved login.
-const TEN_YEARS: u64 = 10 * 365 * 86_400;
 /// A 2.x token is renewed while it is in use, but not on every request.
 const RENEW_SECONDS: u32 = 60;
 
@@ -39,23 +25,15 @@ pub struct Guard {
 }
 
 /// One request on its way through.
-struct Visit<'a> {
-    guard: &'a Guard,
-    settings: &'a GuardBuilder,
-    request: &'a Request,
-    answer: &'a Answer,
-    form: Fields,
-    cookie: Option<Secret>,
-    host: String,
-    now: Time,
-}
-
-/// A claim that was found right.
-struct Login {
-    claim: Claim,
-    /// What is stored for the user, unless the host did the check.
-    stored: Option<Secret>,
-    allows_token: bool,
+pub(super) struct Visit<'a> {
+    pub(super) guard: &'a Guard,
+    pub(super) settings: &'a GuardBuilder,
+    pub(super) request: &'a Request,
+    pub(super) answer: &'a Answer,
+    pub(super) form: Fields,
+    pub(super) cookie: Option<Secret>,
+    pub(super) host: String,
+    pub(super) now: Time,
 }
 
 impl crate::Guard for Guard {
@@ -90,8 +68,11 @@ impl Visit<'_> {
         }
         let user = self.form.get(&dialect.key_user);
         let claim = match (user, self.form.get(&dialect.key_pass)) {
+            // A page that puts the token in the user field may send the password field empty.
+            (Some(token), None | Some(b"")) if dialect.version == Version::Two => {
+                Claim::whole(token, dialect)
+            }
             (Some(user), Some(offered)) => Some(Claim::new(user, offered, dialect.version)),
-            (Some(token), None) if dialect.version == Version::Two => Claim::whole(token, dialect),
             _ => None,
         };
         match (claim, &self.cookie) {
@@ -173,148 +154,6 @@ impl Visit<'_> {
         }
     }
 
-    /// The login, or the verdict that refuses it or asks the host.
-    fn check(
-        &self,
-        claim: Claim,
-        sealed: Option<&Sealed>,
-        from_form: bool,
-    ) -> Result<Result<Login, Verdict>> {
-        let (dialect, host) = (&self.settings.dialect, self.host.as_bytes());
-        let refuse = |failure: Failure, user: &str| {
-            let error = if from_form && failure.0 != Reason::Expired { page::FAILED } else { "" };
-            Ok(Err(self.login_page(failure, error, user.as_bytes())?.about(user)))
-        };
-        let user = match claim.check_limits().and_then(|()| web::user_name(&claim.user)) {
-            Ok(user) if !user.is_empty() => user.into_owned(),
-            Ok(_) => return refuse((Reason::UnknownUser, String::new()), ""),
-            Err(error) => return refuse((Reason::Malformed, error.to_string()), ""),
-        };
-        let attempt = Attempt {
-            scope: self.settings.key_cookie.as_bytes(),
-            user: user.as_bytes(),
-            request: self.request,
-            now: self.now,
-        };
-        let throttled =
-            |failed| self.settings.throttle.refusal(&*self.guard.store, &attempt, failed);
-        if let Some(refusal) = throttled(false)? {
-            return Ok(Err(refusal.about(&user)));
-        }
-
-        let (failure, stored) = match (&self.guard.accounts, self.answer) {
-            (None, Answer::NotAsked) => {
-                return Ok(Err(Verdict::ask(
-                    Callback::Check,
-                    &[user.as_bytes(), claim.offered.expose(), host],
-                )));
-            }
-            (None, Answer::Given(answer)) => (
-                (*answer != Some("1".into())).then(|| (Reason::WrongPassword, String::new())),
-                None,
-            ),
-            (Some(accounts), answer) => {
-                match accounts.search(&user, None, answer, stored::account)? {
-                    None => {
-                        return Ok(Err(Verdict::ask(Callback::Lookup, &[user.as_bytes(), host])));
-                    }
-                    Some(search) if sealed.is_some() => {
-                        let is_unchanged = record(&search)
-                            .is_some_and(|(record, _)| fingerprint(&record) == claim.offered);
-                        ((!is_unchanged).then(|| (Reason::Expired, String::new())), None)
-                    }
-                    Some(search) => (claim.refusal(&search, dialect, self.now)?, record(&search)),
-                }
-            }
-        };
-        let has_lapsed = sealed.is_some_and(|sealed| {
-            !claim::is_current(sealed.time, self.lifetime(sealed.save, sealed.minutes), self.now)
-        });
-        let failure = failure.or(has_lapsed.then(|| (Reason::Expired, String::new())));
-        if let Some(refusal) =
-            throttled(failure.as_ref().is_some_and(|(reason, _)| *reason != Reason::Expired))?
-        {
-            return Ok(Err(refusal.about(&user)));
-        }
-        let (stored, allows_token) = stored.unzip();
-        failure.map_or(
-            Ok(Ok(Login { claim, stored, allows_token: allows_token == Some(true) })),
-            |failure| refuse(failure, &user),
-        )
-    }
-
-    /// A token where one can be made, and otherwise our sealed cookie.
-    fn new_cookie(&self, login: &Login) -> Result<(Secret, Keep)> {
-        let Login { claim, stored, allows_token } = login;
-        let (dialect, random) = (&self.settings.dialect, &*self.guard.random);
-        let (save, minutes) = self.terms(&claim.proof);
-        let keep = match self.lifetime(save, minutes) {
-            _ if dialect.version == Version::One && !save => Keep::UntilClosed,
-            lifetime => Keep::Seconds(lifetime.unwrap_or(TEN_YEARS).min(TEN_YEARS)),
-        };
-        let payload = claim.payload().unwrap_or(dialect.payload.as_bytes());
-        let reusable = stored
-            .as_ref()
-            .filter(|_| *allows_token)
-            .map(|stored| Reusable::of(stored, dialect.version));
-        let token = match (&claim.proof, reusable) {
-            _ if claim.user.contains(&(dialect.separator() as u8)) => None,
-            (Proof::Token1(_), _) | (Proof::Token2(_), None) => Some(claim.offered.clone()),
-            (_, Some(stored)) => {
-                dialect.mint(&claim.user, &stored, payload, (save, minutes), self.now, random)?
-            }
-            (_, None) => None,
-        };
-        let cookie = match (token, dialect.version) {
-            (Some(token), Version::One) => {
-                encoding::base64([&claim.user, &b":"[..], token.expose()].concat()).into()
-            }
-            (Some(token), Version::Two) => token,
-            (None, _) => {
-                let credential = stored.as_ref().map_or_else(|| claim.offered.clone(), fingerprint);
-                let sealed = Sealed {
-                    time: self.now,
-                    minutes,
-                    save,
-                    user: claim.user.clone(),
-                    payload: payload.into(),
-                    for_check: stored.is_none(),
-                    credential,
-                };
-                sealed.seal(&self.signer()?, random)?
-            }
-        };
-        Ok((cookie, keep))
-    }
-
-    /// Whether the login is saved, and in 2.x its minutes.
-    fn terms(&self, proof: &Proof) -> (bool, i64) {
-        let dialect = &self.settings.dialect;
-        let asked = self
-            .form
-            .get(&self.settings.key_expires_min)
-            .and_then(|text| encoding::text(text).parse().ok())
-            .filter(|&minutes| minutes != 0);
-        let minutes = match proof {
-            Proof::Token1(token) => return (token.save, 0),
-            _ if dialect.version == Version::One => {
-                return (self.form.is_true(&dialect.key_save), 0);
-            }
-            Proof::Token2(token) => token.minutes,
-            _ if self.form.is_true(&dialect.key_save) => -1,
-            _ => asked.unwrap_or(dialect.expires_min),
-        };
-        (minutes <= 0, minutes)
-    }
-
-    fn lifetime(&self, save: bool, minutes: i64) -> Option<u64> {
-        self.settings.dialect.lifetime(save, (minutes > 0).then_some(minutes))
-    }
-
-    fn signer(&self) -> Result<Signer> {
-        Ok(Signer::load(&*self.guard.store, &*self.guard.random, &[b"cgiex"], self.now)?.0)
-    }
-
     fn grant(&self, claim: &Claim, sealed: Option<&Sealed>) -> Verdict {
         let payload =
             sealed.map(|sealed| &sealed.payload[..]).or(claim.payload()).unwrap_or_default();
@@ -323,107 +162,6 @@ impl Visit<'_> {
             vec![("host", self.host.clone()), ("payload", encoding::text(payload).into())];
         verdict
     }
-
-    /// Any cookie of ours is cleared: it is wrong, or the visitor wants to be someone else.
-    fn login_page(&self, (reason, detail): Failure, error: &str, user: &[u8]) -> Result<Verdict> {
-        let mut values = self.values(error, user);
-        match reason {
-            Reason::LoggedOut => values.push(("notice", page::LOGGED_OUT.into())),
-            Reason::Expired => values.push(("notice", page::EXPIRED.into())),
-            _ => {}
-        }
-        let verdict =
-            LOGIN.show(reason, values, self.settings.login_page.as_deref())?.with_detail(detail);
-        let clears = self.cookie.is_some() || reason == Reason::LoggedOut;
-        Ok(if clears {
-            verdict.without_cookie(self.request, &self.settings.key_cookie)
-        } else {
-            verdict
-        })
-    }
-
-    fn values(&self, error: &str, user: &[u8]) -> Values {
-        let (settings, dialect) = (self.settings, &self.settings.dialect);
-        let (time, minutes) = (self.now.seconds().to_string(), dialect.expires_min.to_string());
-        let is_plain = dialect.login_type == LoginType::Plaintext;
-        let script = page::script_element(
-            self.request,
-            &[
-                ("scheme", if dialect.version == Version::One { "cgiex1" } else { "cgiex2" }),
-                ("hash", dialect.hash().name()),
-                ("form", &settings.form_name),
-                ("user", &dialect.key_user),
-                ("pass", &dialect.key_pass),
-                ("save", &dialect.key_save),
-                ("time", &time),
-                ("minutes", &minutes),
-                ("payload", &dialect.payload),
-            ],
-        );
-        let payload = match dialect.version {
-            Version::One if dialect.payload.is_empty() => time.clone(),
-            Version::One => format!("{time}/{}", dialect.payload),
-            Version::Two => dialect.payload.clone(),
-        };
-        let (script_name, path_info) = self.request.script_and_path();
-        vec![
-            ("error", error.into()),
-            ("user", web::user_name(user).unwrap_or_default().into()),
-            ("action", self.own_url()),
-            ("redirect", self.destination()),
-            ("payload", payload),
-            ("time", time),
-            ("expires_min", minutes),
-            ("host", self.host.clone()),
-            ("form_name", settings.form_name.clone()),
-            ("key_user", dialect.key_user.clone()),
-            ("key_pass", dialect.key_pass.clone()),
-            ("key_save", dialect.key_save.clone()),
-            ("key_redirect", settings.key_redirect.clone()),
-            ("key_time", settings.key_time.clone()),
-            ("key_expires_min", settings.key_expires_min.clone()),
-            ("password_name", if is_plain { dialect.key_pass.clone() } else { String::new() }),
-            ("script_name", encoding::text(&script_name).into()),
-            ("path_info", encoding::text(&path_info).into()),
-            ("login_script", if is_plain { String::new() } else { script }),
-        ]
-    }
-
-    /// Where to go after the login.
-    fn destination(&self) -> String {
-        self.form
-            .get(&self.settings.key_redirect)
-            .and_then(|url| self.request.local_url(url))
-            .unwrap_or_else(|| self.own_url())
-    }
-
-    fn own_url(&self) -> String {
-        let (settings, dialect) = (self.settings, &self.settings.dialect);
-        let own = [
-            &dialect.key_user,
-            &dialect.key_pass,
-            &dialect.key_save,
-            &settings.key_logout,
-            &settings.key_redirect,
-            &settings.key_cookie_check,
-            &settings.key_time,
-            &settings.key_expires_min,
-        ];
-        self.request.own_url(&own.map(String::as_str))
-    }
-}
-
-/// What is stored for the user, and whether a token might be made from it.
-fn record(search: &Search) -> Option<(Secret, bool)> {
-    match &search.account.as_ref()?.stored {
-        Stored::Password(text) => Some((text.clone(), true)),
-        Stored::Hash(hash) => Some((hash.clone(), false)),
-        Stored::Ha1(_) | Stored::Unusable(_) => None,
-    }
-}
-
-fn fingerprint(stored: &Secret) -> Secret {
-    encoding::hex(&store::key(&[stored.expose()])).into()
 }
 
 impl fmt::Debug for Guard {

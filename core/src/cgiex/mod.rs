@@ -14,9 +14,13 @@
 //! A token is as good as the password until it expires, and allows offline guessing.
 //! A stored `sha1(...)` or `md5(...)` is enough to make one.
 
+mod check;
 mod claim;
+mod cookie;
 mod dialect;
 mod guard;
+mod mint;
+mod pages;
 mod sealed;
 mod settings;
 mod stored;

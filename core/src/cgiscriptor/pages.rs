@@ -25,6 +25,8 @@ const FORBIDDEN_PAGE: Page = Page {
     content: "<p><a href=\"?LOGOUT\">Log out</a></p>",
 };
 
+pub(super) const OLD_PAGE: &str = "That page was too old or had been used. Please try again.";
+
 /// What a LOGIN ticket may be spent on.
 pub(super) const FOR_LOGIN: &[u8] = b"login";
 pub(super) const FOR_CHANGE: &[u8] = b"change";

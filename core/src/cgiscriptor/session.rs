@@ -1,0 +1,85 @@
+//! A session, checked against the account as it is now, and the paths that it reaches.
+
+use super::account::{self, Account};
+use super::guard::{COOKIE, Failure, SESSION_FIELD, Visit};
+use super::ticket::Ticket;
+use super::tickets::{Id, Kind};
+use crate::secret::same;
+use crate::{Reason, Result, Secret, Verdict, encoding, web};
+
+pub(super) struct Session {
+    pub(super) id: Id,
+    pub(super) ticket: Ticket,
+    pub(super) user: String,
+    pub(super) account: Account,
+    pub(super) hash: Secret,
+}
+
+impl Visit<'_> {
+    pub(super) fn session_ids(&self) -> Vec<Id> {
+        [self.request.jar().get(COOKIE), self.form.get(SESSION_FIELD)]
+            .into_iter()
+            .flatten()
+            .filter_map(Id::parse)
+            .collect()
+    }
+
+    pub(super) fn session(&self) -> Result<Result<Session, Failure>> {
+        let mut found = Err((Reason::NoCredentials, String::new()));
+        for id in self.session_ids() {
+            found = self.open(id)?;
+            if found.is_ok() {
+                break;
+            }
+        }
+        Ok(found)
+    }
+
+    fn open(&self, id: Id) -> Result<Result<Session, Failure>> {
+        let fail = |reason, detail: &str| Ok(Err((reason, detail.into())));
+        let Some(ticket) = self.tickets.get(Kind::Session, &id)? else {
+            return fail(Reason::Expired, "");
+        };
+        if self.guard.settings.bind_address
+            && !ticket.allows_address(self.request.address.as_deref())
+        {
+            return fail(Reason::WrongAddress, "");
+        }
+        let user = web::user_name(ticket.get("Username").unwrap_or_default())
+            .unwrap_or_default()
+            .into_owned();
+        let Some(account) = self.area.accounts.find(&user)? else {
+            return fail(Reason::UnknownUser, "");
+        };
+        let hash = match account.hash(self.now) {
+            Ok(hash) => hash,
+            Err(problem) => return fail(Reason::UnusableAccount, &account.describe(problem)),
+        };
+        let is_unchanged = match ticket.get("Credential") {
+            Some(credential) => same(credential, account::credential(id.as_str(), &hash)),
+            // The original made this session, and so before any change of ours.
+            None => account.ticket.get("PasswordChanged").is_none(),
+        };
+        if is_unchanged {
+            Ok(Ok(Session { id, ticket, user, account, hash }))
+        } else {
+            fail(Reason::Expired, "the password has changed")
+        }
+    }
+
+    pub(super) fn admit(&self, session: &Session) -> Result<Verdict> {
+        if let Err(broken) = session.account.allows_path(&self.path) {
+            let detail =
+                broken.map(|line| session.account.describe((Some(line), account::BAD_PATTERN)));
+            let page =
+                self.forbidden_page(Reason::PathNotAllowed, "Your account may not see this page.")?;
+            return Ok(page.with_detail(detail.unwrap_or_default()).about(&session.user));
+        }
+        let field =
+            |name| encoding::text(session.ticket.get(name).unwrap_or_default()).into_owned();
+        let mut verdict = Verdict::grant("Form", &session.user);
+        verdict.session_id = Some(session.id.as_str().into());
+        verdict.values = vec![("address", field("IPaddress")), ("login_path", field("Path"))];
+        Ok(verdict)
+    }
+}
