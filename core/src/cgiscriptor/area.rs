@@ -100,7 +100,7 @@ pub(super) fn locate<'a>(
         .iter()
         .enumerate()
         .filter(|(index, path)| *index == 0 || !path.is_empty())
-        .map(|(_, path)| encoding::text(path))
+        .map(|(_, path)| text(path))
         .collect();
     // One program resolves `..` and another routes by what comes before it. Browsers never send it.
     if readings.iter().any(|path| {
@@ -112,13 +112,21 @@ pub(super) fn locate<'a>(
     }
     Ok(readings.iter().find_map(|decoded| {
         let path = normalise(decoded);
-        let covers = |area: &&Protected| {
-            area.pattern
-                .as_ref()
-                .is_none_or(|pattern| pattern.is_match(&path) || pattern.is_match(decoded))
+        let covering = |spellings: &[&str]| {
+            let covers = |pattern: &Regex| spellings.iter().any(|path| pattern.is_match(path));
+            areas.iter().find(|area| area.pattern.as_ref().is_none_or(covers))
         };
-        Some((areas.iter().find(covers)?, path))
+        // Many programs take `/a.html/` for `/a.html`. The normal form picks the area if it can.
+        let area =
+            covering(&[&path, path.trim_end_matches('/')]).or_else(|| covering(&[decoded]))?;
+        Some((area, path))
     }))
+}
+
+/// UTF-8, and Latin-1 for only those bytes that are not, so that a stray byte cannot disguise the rest.
+fn text(path: &[u8]) -> String {
+    let chunks = path.utf8_chunks();
+    chunks.map(|chunk| [chunk.valid(), &encoding::from_latin1(chunk.invalid())].concat()).collect()
 }
 
 /// Without doubled slashes and `.` segments.

@@ -139,11 +139,14 @@ impl Tickets<'_> {
         {
             return Ok(());
         }
+        let is_ours = |ticket: &Ticket| {
+            [Kind::Login, Kind::Session].iter().any(|kind| ticket.is(kind.name()))
+        };
         let (mut logins, mut others) = (Vec::<(Time, PathBuf)>::new(), 0);
         for path in names.into_iter().map(|name| directory.join(name)) {
             match Ticket::read(&path) {
                 Ok(None) => {}
-                Ok(Some(ticket)) if !ticket.is("PASSWORD") && self.expiry(&ticket) <= self.now => {
+                Ok(Some(ticket)) if is_ours(&ticket) && self.expiry(&ticket) <= self.now => {
                     remove_file(&path)?;
                 }
                 Ok(Some(ticket)) if ticket.is(Kind::Login.name()) => {
