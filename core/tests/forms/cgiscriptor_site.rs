@@ -1,12 +1,13 @@
 //! A site behind CGIscriptor, and what its clients send, worked out without the library.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, UNIX_EPOCH};
 
 use libauth_core::{SystemRandom, Verdict, cgiscriptor};
 use tempfile::TempDir;
 
-use crate::browser::{Browser, Pairs, memory, options, value};
+use crate::browser::{Browser, Pairs, START, memory, options, value};
 use crate::formulas::sha1;
 
 pub const COOKIE: &str = "CGIscriptorSESSION";
@@ -39,6 +40,11 @@ impl Site {
         Self { root, passwords, sessions }
     }
 
+    /// Replaces the published account.
+    pub fn save(&self, account: &str) {
+        write_at_start(&self.passwords.join("test"), account);
+    }
+
     /// A visitor of a new guard that keeps its tickets in the directory.
     pub fn browser(&self, more: &Pairs) -> Browser {
         self.with_store(&[&[("sessions", self.sessions.to_str().unwrap())], more].concat())
@@ -68,4 +74,24 @@ pub fn answer(browser: &mut Browser, page: &Verdict, user: &str, password: &str)
 pub fn log_in(browser: &mut Browser, user: &str, password: &str) -> Verdict {
     let page = browser.stranger().get(PAGE);
     answer(browser, &page, user, password)
+}
+
+pub fn logged_in(browser: &Browser) -> Browser {
+    let mut browser = browser.stranger();
+    assert!(log_in(&mut browser, "test", "test").login());
+    browser
+}
+
+/// A session as the original's documentation describes one. Gives its identifier.
+pub fn old_session(site: &Site, more: &str) -> String {
+    let id = sha1(more);
+    let text = format!("Type: SESSION\nUsername: test\nIPaddress: 127.0.0.1\nPath: {PAGE}\n{more}");
+    fs::create_dir_all(&site.sessions).unwrap();
+    write_at_start(&site.sessions.join(&id), &text);
+    id
+}
+
+pub fn write_at_start(path: &Path, text: &str) {
+    fs::write(path, text).unwrap();
+    fs::File::open(path).unwrap().set_modified(UNIX_EPOCH + Duration::from_secs(START)).unwrap();
 }

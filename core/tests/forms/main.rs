@@ -1,10 +1,22 @@
 //! The form logins through the public interface. One program, because each one costs a link.
 
 mod browser;
+mod cgiex_cookies;
 mod cgiex_flow;
+mod cgiex_hooks;
 mod cgiex_site;
+mod cgiex_tokens;
+mod cgiscriptor_accounts;
 mod cgiscriptor_flow;
+mod cgiscriptor_password;
+mod cgiscriptor_paths;
 mod cgiscriptor_site;
+mod cgiscriptor_tickets;
 mod formulas;
+mod properties;
+#[allow(dead_code, reason = "shared with the tests of the other schemes")]
+#[path = "../schemes/seeded.rs"]
+mod seeded;
+mod text;
 #[path = "../schemes/vectors.rs"]
 mod vectors;
