@@ -1,5 +1,6 @@
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "check.h"
 #include "tsv.h"
@@ -52,15 +53,52 @@ static void digest_row(const tsv_row *row) {
     CHECK_ROW(buf_equal(&out, FIELD("response")));
 }
 
+static void cgiex1_row(const tsv_row *row) {
+    libauth_status expected = equal(FIELD("accepted"), S("yes")) ? LIBAUTH_OK : LIBAUTH_DENIED;
+    CHECK_ROW(libauth_cgiex_verify(FIELD("stored"), FIELD("offered"), OPTIONS({"now", FIELD("now")})) == expected);
+}
+
+static void cgiex2_row(const tsv_row *row) {
+    char keys[128];
+    snprintf(keys, sizeof keys, "%s", FIELD("secure_hash_keys").ptr);
+    const char *first = strtok(keys, ","), *second = strtok(NULL, "");
+    const libauth_option *options = OPTIONS({"now", FIELD("now")}, {"blowfish_key", FIELD("blowfish_key")},
+                                            {"secure_hash_keys", S(first)}, {"secure_hash_keys", S(second)});
+    libauth_status expected = FIELD("user").len ? LIBAUTH_OK : LIBAUTH_DENIED;
+    libauth_buf user;
+    CHECK_ROW(libauth_cgiex_token_user(FIELD("token"), options, &user) == LIBAUTH_OK);
+    CHECK_ROW(buf_equal(&user, S("odile")));
+    CHECK_ROW(libauth_cgiex_verify_token(FIELD("token"), FIELD("stored"), options) == expected);
+    CHECK_ROW(libauth_cgiex_verify_token(FIELD("token"), ABSENT, options) == LIBAUTH_DENIED);
+}
+
+static void cgiscriptor_row(const tsv_row *row) {
+    libauth_buf out, new_hash;
+    CHECK_ROW(libauth_cgiscriptor_stored_hash(FIELD("salt"), FIELD("password"), &out) == LIBAUTH_OK);
+    CHECK_ROW(buf_equal(&out, FIELD("stored_hash")));
+    CHECK_ROW(libauth_cgiscriptor_response(FIELD("random_salt"), FIELD("stored_hash"), &out) == LIBAUTH_OK);
+    CHECK_ROW(buf_equal(&out, FIELD("response")));
+    CHECK_ROW(libauth_cgiscriptor_stored_hash(FIELD("salt"), FIELD("new_password"), &new_hash) == LIBAUTH_OK);
+    CHECK_ROW(libauth_cgiscriptor_change(FIELD("stored_hash"), S(new_hash.ptr), &out) == LIBAUTH_OK);
+    CHECK_ROW(buf_equal(&out, FIELD("change")));
+    libauth_buf_free(&new_hash);
+}
+
 static void haver_vectors_match(void) { tsv_each("tests/vectors/haver.tsv", haver_row); }
 static void gma_vectors_match(void) { tsv_each("tests/vectors/gma.tsv", gma_row); }
 static void passwd_vectors_match(void) { tsv_each("tests/vectors/passwd.tsv", passwd_row); }
 static void digest_vectors_match(void) { tsv_each("tests/vectors/digest.tsv", digest_row); }
+static void cgiex1_vectors_match(void) { tsv_each("tests/vectors/cgiex1.tsv", cgiex1_row); }
+static void cgiex2_vectors_match(void) { tsv_each("tests/vectors/cgiex2.tsv", cgiex2_row); }
+static void cgiscriptor_vectors_match(void) { tsv_each("tests/vectors/cgiscriptor.tsv", cgiscriptor_row); }
 
 const test TESTS[] = {
     TEST(haver_vectors_match),
     TEST(gma_vectors_match),
     TEST(passwd_vectors_match),
     TEST(digest_vectors_match),
+    TEST(cgiex1_vectors_match),
+    TEST(cgiex2_vectors_match),
+    TEST(cgiscriptor_vectors_match),
     {0},
 };
