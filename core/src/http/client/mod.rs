@@ -142,13 +142,12 @@ impl Client {
 
     /// The value of the `Authorization` header for one request. Each call counts.
     pub fn authorization(&self, method: &[u8], target: &[u8], body: &[u8]) -> Result<Secret> {
-        let mut manual = lock(&self.0.manual);
-        let challenge = manual
-            .challenge
-            .clone()
+        let challenge = lock(&self.0.manual).challenge.clone();
+        let challenge = challenge
             .ok_or_else(|| ErrorKind::State.error("there is no challenge to answer yet"))?;
         let (header, sent) =
             challenge.answer(&self.0.settings, &*self.0.random, method, target, Some(body))?;
+        let mut manual = lock(&self.0.manual);
         manual.last = sent.map(|sent| (challenge, sent));
         manual.answers = manual.answers.saturating_add(1);
         Ok(header)
@@ -157,11 +156,12 @@ impl Client {
     /// Takes the `Authentication-Info` of the reply to the last request, and its body for `auth-int`.
     /// A wrong `rspauth` is an error, and a `nextnonce` is used from then on.
     pub fn confirm(&self, header_value: &[u8], body: &[u8]) -> Result<()> {
-        let mut manual = lock(&self.0.manual);
-        let Some((challenge, sent)) = &manual.last else {
+        let Some((challenge, sent)) = lock(&self.0.manual).last.clone() else {
             return Err(ErrorKind::State.error("there is no Digest answer to confirm"));
         };
-        if let Some(next) = challenge.confirm(sent, header_value, Some(body))? {
+        let next = challenge.confirm(&sent, header_value, Some(body))?;
+        let mut manual = lock(&self.0.manual);
+        if let Some(next) = next {
             manual.challenge = Some(adopt(manual.challenge.take(), next));
         }
         // The password was right, so the next refusal deserves another try.
@@ -180,6 +180,7 @@ fn adopt(old: Option<Arc<Challenge>>, new: Challenge) -> Arc<Challenge> {
     old.filter(|old| old.uses() > 0 && new.continues(old)).unwrap_or_else(|| Arc::new(new))
 }
 
+/// Never held while a body is hashed: a child forked meanwhile would wait for it for ever.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
