@@ -6,10 +6,16 @@
 #include <stdlib.h>
 
 static void greet(void) {
-    printf("Content-Type: text/plain\r\n\r\nHello, %s\n", getenv("REMOTE_USER"));
+    /* All of it first: Apache reads no output until it has handed over the whole body. */
     const char *length = getenv("CONTENT_LENGTH");
-    int byte;
-    for (long left = length ? atol(length) : 0; left > 0 && (byte = getchar()) != EOF; left--) putchar(byte);
+    size_t size = length ? strtoul(length, NULL, 10) : 0;
+    char *body = malloc(size ? size : 1);
+    if (!body) exit(1);
+    size = fread(body, 1, size, stdin);
+
+    printf("Content-Type: text/plain\r\n\r\nHello, %s\n", getenv("REMOTE_USER"));
+    fwrite(body, 1, size, stdout);
+    free(body);
 }
 
 #endif
