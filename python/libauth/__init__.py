@@ -20,6 +20,8 @@ __all__ = [
     "SystemError",
     "Verdict",
     "__version__",
+    "cgiex",
+    "cgiscriptor",
     "gma",
     "haver",
     "http",
@@ -28,7 +30,7 @@ __all__ = [
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from libauth import gma, haver, http, passwd
+    from libauth import cgiex, cgiscriptor, gma, haver, http, passwd
 else:
 
     def __getattr__(name: str) -> object:

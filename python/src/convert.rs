@@ -87,6 +87,12 @@ pub(crate) fn record(value: &Object<'_>, name: &str) -> Result<Option<Secret>> {
     if value.is_none() { Ok(None) } else { secret(value, name).map(Some) }
 }
 
+/// UTF-8, in which any other byte becomes a lone surrogate, as in a file name.
+pub(crate) fn string<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyString>> {
+    let decoded = PyBytes::new(py, bytes).call_method1("decode", ("utf-8", "surrogateescape"))?;
+    Ok(decoded.cast_into()?)
+}
+
 pub(crate) fn path(value: &Object<'_>) -> Result<PathBuf> {
     let encoded = value.py().import("os")?.call_method1("fsencode", (value,))?;
     Ok(OsStr::from_bytes(&text(&encoded, "the path")?).into())

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use libauth_core::{Answer, Callback, ErrorKind, Options, Question, Time};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyTuple};
+use pyo3::types::PyTuple;
 use pyo3::{PyClass, PyTraverseError, PyVisit};
 
 use crate::boundary::{Result, boundary};
@@ -56,9 +56,8 @@ impl Guard {
         let function =
             if question.callback == Callback::Check { &self.check } else { &self.lookup };
         let function = function.as_ref().expect("a guard asks only the functions that it has");
-        let arguments = question.arguments.iter().map(|argument| {
-            PyBytes::new(py, argument.expose()).call_method1("decode", ("utf-8", "surrogateescape"))
-        });
+        let arguments =
+            question.arguments.iter().map(|argument| convert::string(py, argument.expose()));
         Ok(function.bind(py).call1(PyTuple::new(py, arguments.collect::<PyResult<Vec<_>>>()?)?)?)
     }
 }

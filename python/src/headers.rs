@@ -28,7 +28,7 @@ pub(crate) fn octets<'a>(value: &'a Object<'_>, name: &str) -> Result<Text<'a>> 
 }
 
 /// `os.environ` and aiohttp keep bytes that are not UTF-8 as lone surrogates.
-fn unescape(string: &Bound<'_, PyString>, name: &str) -> Result<Text<'static>> {
+pub(crate) fn unescape(string: &Bound<'_, PyString>, name: &str) -> Result<Text<'static>> {
     // Python's UnicodeEncodeError would carry the whole string, which may be a secret.
     let bytes = string.call_method1("encode", ("utf-8", "surrogateescape")).map_err(|_| {
         ErrorKind::Argument.error(format!("{name} is not valid Unicode; pass it as bytes"))

@@ -3,6 +3,8 @@
 #![forbid(unsafe_code)]
 
 mod boundary;
+mod cgiex;
+mod cgiscriptor;
 mod cli;
 mod convert;
 mod exclusive;
@@ -28,6 +30,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<request::Request>()?;
     module.add_class::<verdict::Verdict>()?;
     cli::define(module)?;
+    add_scheme(module, "cgiex", cgiex::define)?;
+    add_scheme(module, "cgiscriptor", cgiscriptor::define)?;
     add_scheme(module, "gma", gma::define)?;
     add_scheme(module, "haver", haver::define)?;
     add_scheme(module, "http", http::define)?;

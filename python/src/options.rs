@@ -31,7 +31,7 @@ impl Settings {
         Ok(settings)
     }
 
-    fn add(&mut self, name: &str, value: &Object<'_>) -> Result<()> {
+    pub(crate) fn add(&mut self, name: &str, value: &Object<'_>) -> Result<()> {
         let label = format!("option {name:?}");
         // Has the name checked even if no value follows.
         self.options.push(name.as_bytes(), None);

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use libauth_core::Secret;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyString};
 
 use crate::boundary::{Result, boundary};
-use crate::convert::{Object, optional, secret, text};
-use crate::headers::{self, if_octets};
+use crate::convert::{self, Object, optional, secret, text};
+use crate::headers::{self, Pair, if_octets};
 
 type Inner = libauth_core::Request;
+type Strings<'py> = Vec<Pair<Bound<'py, PyString>>>;
 
 /// An HTTP request, as far as a guard needs it. The target is as the client sent it.
 #[pyclass(module = "libauth")]
@@ -90,9 +92,61 @@ impl Request {
         self.change().set_https(https);
     }
 
+    /// The decoded fields of the query and of a form in the body, as names and values.
+    fn fields<'py>(request: &Bound<'py, Self>) -> PyResult<Strings<'py>> {
+        boundary(|| {
+            let (py, request) = (request.py(), Self::snapshot(request));
+            // A CGI script's form is read from standard input.
+            strings(py, &py.detach(|| request.fields())?)
+        })
+    }
+
+    /// Makes a guard see these fields and no others, for a program that has parsed its input already.
+    fn set_fields(request: &Bound<'_, Self>, fields: &Object<'_>) -> PyResult<()> {
+        boundary(|| {
+            let fields = decoded(fields, "fields")?;
+            request.borrow_mut().change().set_fields(exposed(&fields));
+            Ok(())
+        })
+    }
+
+    /// The decoded cookies, as names and values.
+    fn cookies<'py>(request: &Bound<'py, Self>) -> PyResult<Strings<'py>> {
+        boundary(|| strings(request.py(), &Self::snapshot(request).cookies()))
+    }
+
+    /// Makes a guard see these cookies and no others.
+    fn set_cookies(request: &Bound<'_, Self>, cookies: &Object<'_>) -> PyResult<()> {
+        boundary(|| {
+            let cookies = decoded(cookies, "cookies")?;
+            request.borrow_mut().change().set_cookies(exposed(&cookies));
+            Ok(())
+        })
+    }
+
     fn __repr__(&self) -> PyResult<String> {
         boundary(|| Ok(format!("<libauth.{:?}>", self.0)))
     }
+}
+
+fn strings<'py>(py: Python<'py>, pairs: &[(Vec<u8>, Secret)]) -> Result<Strings<'py>> {
+    let string = |bytes| convert::string(py, bytes);
+    pairs.iter().map(|(name, value)| Ok((string(name)?, string(value.expose())?))).collect()
+}
+
+/// The reverse of [`strings`]. Unlike a header, a decoded field is ordinary text.
+fn decoded(source: &Object<'_>, name: &str) -> Result<Vec<Pair<Secret>>> {
+    let label = format!("a name or value in {name}");
+    let bytes = |value: &Object<'_>| match value.cast::<PyString>() {
+        Ok(string) => headers::unescape(string, &label).map(Secret::from),
+        Err(_) => secret(value, &label),
+    };
+    let pairs = headers::pairs(source, name)?;
+    pairs.iter().map(|(name, value)| Ok((bytes(name)?, bytes(value)?))).collect()
+}
+
+fn exposed(pairs: &[Pair<Secret>]) -> impl Iterator<Item = Pair<&[u8]>> {
+    pairs.iter().map(|(name, value)| (name.expose(), value.expose()))
 }
 
 pub(crate) fn environb(py: Python<'_>) -> PyResult<Object<'_>> {

@@ -4,6 +4,8 @@ use libauth_core::Reason;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyDict, PyList};
 
+use crate::boundary::boundary;
+use crate::convert::{Object, text};
 use crate::headers;
 
 /// A guard's decision. It is true if granted: run the application and add the headers to
@@ -95,6 +97,12 @@ impl Verdict {
     #[getter]
     fn cgi_reply(&self) -> Vec<u8> {
         self.0.cgi_reply()
+    }
+
+    /// The same verdict with the site's own page as its body. Each `[% name %]` in the template
+    /// becomes that one of `values`, escaped for HTML.
+    fn with_page(&self, template: &Object<'_>) -> PyResult<Self> {
+        boundary(|| Ok(Self(self.0.with_page(&text(template, "template")?))))
     }
 
     /// Whether this is a question from Guard._begin(), which grants nothing.

@@ -54,18 +54,22 @@ def stub_options():
     for stub in sorted(PACKAGE.glob("[a-z]*.pyi")):
         for node in ast.parse(stub.read_text()).body:
             for item in node.body if isinstance(node, ast.ClassDef) else [node]:
-                if isinstance(item, ast.FunctionDef) and item.args.kwonlyargs:
+                is_method = item is not node and getattr(item, "name", "") != "__new__"
+                if isinstance(item, ast.FunctionDef) and item.args.kwonlyargs and not is_method:
                     positional = [each.arg for each in item.args.args if each.arg != "cls"]
                     options = [each.arg for each in item.args.kwonlyargs]
                     yield stub.stem, node.name, positional, options
 
 
 def header_options(scheme, name):
-    header = (ROOT / "include" / "libauth.h").read_text()
-    listed = re.search(rf"Options: ([^.]*)\.[^;]* libauth_{scheme}_{name.lower()}(_new)?\(", header)
-    options = set(re.split(r",[\s*]+", re.sub(r" \(.*?\)", "", listed[1])))
+    header = re.sub(r"\n \*", "", (ROOT / "include" / "libauth.h").read_text())
+    function = f"libauth_{scheme}_{name.lower()}"
+    listed = re.search(rf"Options[^:.]*: ([^.]*)\.[^;]* {function}(_new)?\(", header)
+    options = set(re.split(r",\s+", re.sub(r" \(.*?\)", "", listed[1])))
     if (inherited := "and those of a password file") in options:
         return options - {inherited} | header_options("passwd", "File")
+    if (inherited := "and those of libauth_cgiex_verify() but for now and save") in options:
+        return options - {inherited} | header_options("cgiex", "verify") - {"now", "save"}
     return options
 
 

@@ -6,7 +6,7 @@ from urllib.parse import unquote, unquote_to_bytes
 import pytest
 
 import libauth
-from libauth import gma, haver, http, passwd
+from libauth import cgiex, cgiscriptor, gma, haver, http, passwd
 
 VECTORS = Path(__file__).parents[2] / "tests" / "vectors"
 
@@ -53,3 +53,26 @@ def test_digest_matches_vector(row, decode):
     if qop:
         options.update(nc=int(nc, 16), cnonce=decode(cnonce), qop=decode(qop))
     assert http.digest_response(**options, body=unquote_to_bytes(body)) == response
+
+
+@pytest.mark.parametrize("row", rows("cgiex1.tsv"))
+def test_cgiex_1_matches_vector(row, decode):
+    stored, offered, now, accepted, *_ = row
+    assert cgiex.verify(decode(stored), decode(offered), int(now)) is (accepted == "yes")
+
+
+@pytest.mark.parametrize("row", rows("cgiex2.tsv"))
+def test_cgiex_2_matches_vector(row, decode):
+    stored, keys, blowfish_key, now, token, user = row
+    keys = [decode(key) for key in keys.split(",") if key]
+    arguments = keys, decode(blowfish_key) or None, int(now)
+    owner = cgiex.verify_token(decode(token), lambda _: decode(stored), *arguments)
+    assert owner == (unquote(user) or None)
+
+
+@pytest.mark.parametrize("row", rows("cgiscriptor.tsv"))
+def test_cgiscriptor_matches_vector(row, decode):
+    salt, password, stored, random_salt, _, new_password, _ = map(decode, row)
+    assert cgiscriptor.stored_hash(salt, password) == row[2]
+    assert cgiscriptor.response(random_salt, stored) == row[4]
+    assert cgiscriptor.change(stored, cgiscriptor.stored_hash(salt, new_password)) == row[6]
