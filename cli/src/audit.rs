@@ -30,19 +30,27 @@ pub(crate) struct Audit {
 
 impl Audit {
     pub(crate) fn run(self) -> Outcome {
-        let (mut findings, mut trouble) = (Vec::new(), None);
-        for path in self.files {
-            match File::new(path).audit() {
-                Ok(found) => findings.extend(found),
-                Err(error) => trouble = Some(Failure::from(error).report()),
-            }
-        }
-        output::print(match self.json {
-            true => as_json(&findings),
-            false => findings.iter().map(|finding| output::line(finding.to_string())).collect(),
-        })?;
-        Ok(trouble.unwrap_or(if findings.is_empty() { SUCCESS } else { NO }))
+        report(self.files.into_iter().map(|path| File::new(path).audit()), self.json)
     }
+}
+
+/// Prints the findings of several audits. One that fails does not stop the others.
+pub(crate) fn report(
+    audits: impl Iterator<Item = libauth_core::Result<Vec<Finding>>>,
+    json: bool,
+) -> Outcome {
+    let (mut findings, mut trouble) = (Vec::new(), None);
+    for audit in audits {
+        match audit {
+            Ok(found) => findings.extend(found),
+            Err(error) => trouble = Some(Failure::from(error).report()),
+        }
+    }
+    output::print(match json {
+        true => as_json(&findings),
+        false => findings.iter().map(|finding| output::line(finding.to_string())).collect(),
+    })?;
+    Ok(trouble.unwrap_or(if findings.is_empty() { SUCCESS } else { NO }))
 }
 
 fn as_json(findings: &[Finding]) -> String {

@@ -7,7 +7,7 @@ use clap::{CommandFactory, FromArgMatches, Parser};
 use clap_complete::Shell;
 
 use crate::outcome::{Failure, Outcome, SUCCESS, TROUBLE};
-use crate::{apache, audit, gma, haver, output, passwd};
+use crate::{apache, audit, cgiex, cgiscriptor, digest, gma, haver, output, passwd};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,6 +41,12 @@ enum Command {
     Haver(haver::Haver),
     #[command(subcommand)]
     Gma(gma::Gma),
+    #[command(subcommand)]
+    Digest(digest::Digest),
+    #[command(subcommand)]
+    Cgiex(cgiex::Cgiex),
+    #[command(subcommand)]
+    Cgiscriptor(cgiscriptor::Cgiscriptor),
     /// Print a script that completes this command in a shell
     #[command(after_help = COMPLETIONS_EXAMPLES)]
     Completions {
@@ -66,6 +72,9 @@ pub(crate) fn run(arguments: &[OsString]) -> Outcome {
         }
         Command::Haver(command) => command.run(),
         Command::Gma(command) => command.run(),
+        Command::Digest(command) => command.run(),
+        Command::Cgiex(command) => command.run(),
+        Command::Cgiscriptor(command) => command.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "libauth", &mut script);

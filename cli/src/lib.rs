@@ -6,7 +6,10 @@
 
 mod apache;
 mod audit;
+mod cgiex;
+mod cgiscriptor;
 mod commands;
+mod digest;
 mod gma;
 mod haver;
 mod outcome;

@@ -1,7 +1,7 @@
 //! `passwd`, `verify` and `users`.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::ffi::OsStrExt;
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
@@ -110,14 +110,7 @@ impl Passwd {
             return Ok(SUCCESS);
         }
         passwd::check_names(user, realm)?;
-        let password = match self.password {
-            Some(password) => password.into_vec().into(),
-            None => password::new()?,
-        };
-        // More often an unset variable than a wish.
-        if password.is_empty() {
-            return Err(Failure::trouble("the password is empty; nothing was changed"));
-        }
+        let password = password::chosen(self.password)?;
         let done = match file.set(user, &password, realm, &SystemRandom)? {
             Change::Added => "Added",
             Change::Updated => "Changed the password of",

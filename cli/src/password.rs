@@ -1,8 +1,10 @@
 //! Where a password comes from: a terminal, or a line of standard input.
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Read};
 use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStringExt;
 
 use libauth_core::{Secret, limits};
 use zeroize::Zeroizing;
@@ -19,8 +21,18 @@ pub(crate) fn existing(prompt: &str) -> Result<Secret, Failure> {
     read.map_err(Failure::trouble)
 }
 
+/// The password to set: the argument if there is one. It is never empty.
+pub(crate) fn chosen(argument: Option<OsString>) -> Result<Secret, Failure> {
+    let password = argument.map_or_else(new, |password| Ok(password.into_vec().into()))?;
+    // More often an unset variable than a wish.
+    if password.is_empty() {
+        return Err(Failure::trouble("the password is empty; nothing was changed"));
+    }
+    Ok(password)
+}
+
 /// Asks twice, or reads a line if standard input is no terminal.
-pub(crate) fn new() -> Result<Secret, Failure> {
+fn new() -> Result<Secret, Failure> {
     let password = existing("New password: ")?;
     if io::stdin().is_terminal() && existing("The same again: ")? != password {
         return Err(Failure::trouble("the two passwords differ; nothing was changed"));
