@@ -22,7 +22,8 @@ lint-header: setup-cbindgen
 	$(CBINDGEN) | diff -u include/libauth.h - || { echo 'The header is stale: run `make header`.'; exit 1; }
 
 C_TESTS := $(wildcard ffi-c/tests/*_test.c)
-VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible
+VALGRIND := valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=definite,indirect,possible \
+	--suppressions=ffi-c/tests/valgrind.supp
 
 # A panic's backtrace would only be noise, and its caches look like leaks.
 test-c: build-c
