@@ -82,7 +82,8 @@ fn names_that_share_a_file_name_are_different_users() {
 fn edit_keeps_unknown_lines_and_the_form_of_the_file() {
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-    let forms: [&dyn Fn(&str) -> Vec<u8>; 8] = [
+    type Form<'a> = &'a dyn Fn(&str) -> Vec<u8>;
+    let forms: [Form; 8] = [
         &|text| text.into(),
         &|text| text.trim_end().into(),
         &|text| text.replace('\n', "\r\n").into(),
