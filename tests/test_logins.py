@@ -1,7 +1,7 @@
 """Logins over sockets: between the languages, and with programs that know nothing of libauth."""
 
 import pytest
-from demo.__main__ import SCHEMES
+from demo.__main__ import Table, tables
 from demo.__main__ import main as demo
 from demo.line_login import attempt, log_in
 from demo.programs import ROOT, Program, example
@@ -54,9 +54,11 @@ def test_awkward_name_survives_a_legacy_server(scheme, language):
 def test_demo_shows_every_scheme_granted_and_denied(capsys):
     assert demo() == 0
     table = capsys.readouterr().out
-    assert table.count("granted Ada") == table.count("denied") == 4 * len(SCHEMES)
+    rows = sum(len(each.rows) for each in tables())
+    assert table.count("granted Ada") == table.count("denied") == 4 * rows
 
 
 def test_demo_fails_when_a_wrong_password_gets_in(monkeypatch):
-    monkeypatch.setattr("demo.__main__.SCHEMES", {"Open door": lambda *_: "Ada"})
+    table = Table("Doors", ["Front"], {"Open": [lambda *_: "Ada"]})
+    monkeypatch.setattr("demo.__main__.tables", lambda: [table])
     assert demo() == 1

@@ -1,44 +1,87 @@
-"""Prints the table of schemes by language. A scheme joins it with a line in SCHEMES."""
+"""Prints tables of logins. A scheme joins them with a line in tables()."""
 
 import sys
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 
 from . import line_login
+from .accounts import PASSWORD, USER
 from .programs import LANGUAGES
+from .web_login import curl_attempt, digest_attempt, form_attempt
 
-# Takes the client's language, the server's, a user and a password. Gives who was let in.
-Attempt = Callable[[str, str, str, str], str | None]
+# Takes a user and a password. Gives who was let in.
+Attempt = Callable[[str, str], str | None]
 
-SCHEMES: dict[str, Attempt] = {
-    "Haver": partial(line_login.attempt, "haver"),
-    "GMA 4xx (JSON)": partial(line_login.attempt, "gma"),
-    "GMA 3xx (Tcl lists)": partial(line_login.attempt, "gma3"),
-}
-USER = "Ada"
-PASSWORDS = {"right": ("opensesame", USER), "wrong": ("letmein", None)}
+PASSWORDS = {"right": (PASSWORD, USER), "wrong": ("letmein", None)}
 
 
-def print_row(scheme: str, password: str, cells: list[str]) -> None:
-    """Prints one line of the table."""
-    width = max(map(len, SCHEMES)) + 2
-    print(f"{scheme:{width}}{password:10}{''.join(f'{cell:14}' for cell in cells)}".rstrip())
+@dataclass(frozen=True)
+class Table:
+    """Each row has an attempt for each column."""
+
+    title: str
+    columns: list[str]
+    rows: dict[str, list[Attempt]]
+
+
+def tables() -> list[Table]:
+    """Everything that the demo tries."""
+    clients = list(LANGUAGES)
+    pairs = list(zip(clients, clients[1:] + clients[:1], strict=True))
+    algorithms = ["MD5", "MD5-sess", "SHA-256", "SHA-256-sess"]
+    return [
+        Table(
+            "Client > server",
+            [f"{LANGUAGES[client]} > {LANGUAGES[server]}" for client, server in pairs],
+            {
+                "Haver": [partial(line_login.attempt, "haver", *pair) for pair in pairs],
+                "GMA 4xx (JSON)": [partial(line_login.attempt, "gma", *pair) for pair in pairs],
+                "GMA 3xx (Tcl lists)": [
+                    partial(line_login.attempt, "gma3", *pair) for pair in pairs
+                ],
+                "HTTP Digest (CGI)": [partial(digest_attempt, *pair) for pair in pairs],
+            },
+        ),
+        Table(
+            "Login form of a CGI script",
+            list(LANGUAGES.values()),
+            {
+                "CGI::Ex": [partial(form_attempt, "cgiex_cgi", server) for server in LANGUAGES],
+                "CGIscriptor": [
+                    partial(form_attempt, "cgiscriptor_cgi", server) for server in LANGUAGES
+                ],
+            },
+        ),
+        Table(
+            "curl --digest, no cookies",
+            algorithms,
+            {
+                "Plain name": [partial(curl_attempt, name) for name in algorithms],
+                "userhash": [partial(curl_attempt, name, userhash=True) for name in algorithms],
+            },
+        ),
+    ]
+
+
+def print_row(label: str, cells: list[str]) -> None:
+    """Prints one line of a table."""
+    print(f"{label:30}{''.join(f'{cell:15}' for cell in cells)}".rstrip(), flush=True)
 
 
 def main() -> int:
-    """Logs each language's client in to the next language's server."""
-    clients = list(LANGUAGES)
-    pairs = list(zip(clients, clients[1:] + clients[:1], strict=True))
-    print(f"\nLogging in as {USER} over sockets on 127.0.0.1\n")
-    print_row("", "client:", [LANGUAGES[client] for client, _ in pairs])
-    print_row("", "server:", [LANGUAGES[server] for _, server in pairs])
-    print_row("Scheme", "Password", [])
+    """Makes every attempt with the right password and with a wrong one."""
+    print(f"\nLogging in as {USER} over sockets on 127.0.0.1, with a right and a wrong password")
     surprises = 0
-    for scheme, attempt in SCHEMES.items():
-        for label, (password, expected) in PASSWORDS.items():
-            users = [attempt(client, server, USER, password) for client, server in pairs]
-            surprises += sum(user != expected for user in users)
-            print_row(scheme, label, [f"granted {user}" if user else "denied" for user in users])
+    for table in tables():
+        print()
+        print_row(table.title, table.columns)
+        for scheme, attempts in table.rows.items():
+            for label, (password, expected) in PASSWORDS.items():
+                users = [attempt(USER, password) for attempt in attempts]
+                surprises += sum(user != expected for user in users)
+                cells = [f"granted {user}" if user else "denied" for user in users]
+                print_row(f"  {scheme:21}{label}", cells)
     if surprises:
         print(f"\n{surprises} logins ended the wrong way.")
         return 1
