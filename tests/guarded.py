@@ -8,6 +8,7 @@ from libauth import Request, http
 
 class Site:
     def __init__(self, store):
+        self.store = store
         self.guard = http.Guard(realm=REALM, users={USER: "{PLAIN}" + PASSWORD}, store=store)
 
     def prompt(self):

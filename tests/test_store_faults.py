@@ -37,10 +37,20 @@ def history(site):
     return [(used, 1), (used, 2), (ended, 1), (ended, 2), (ended, 3)]
 
 
+def statuses(store, requests):
+    site = Site(store)
+    return [site.send(*request).status for request in requests]
+
+
 def assert_recovered(site, captured):
+    """The running guard and a new process refuse what was captured, and share new logins."""
     assert [site.send(*request).status for request in captured] == [401] * len(captured)
-    nonce = site.log_in()
-    assert site.send(nonce).reason == "replay"
+    captured = [*captured, (site.log_in(), 1)]
+    with FORK.Pool(1) as newcomer:
+        assert newcomer.apply(statuses, [site.store, captured]) == [401] * len(captured)
+        nonce = site.log_in()
+        assert newcomer.apply(statuses, [site.store, [(nonce, 1), (nonce, 2)]]) == [401, 200]
+    assert site.send(nonce, 2).reason == "replay"
     assert [site.send(*request).status for request in captured] == [401] * len(captured)
 
 
@@ -147,7 +157,6 @@ def test_redis_that_restarts_from_an_old_snapshot_lets_no_captured_request_in(re
     redis.start()
     assert int(redis.ask("DBSIZE")) > 0
     assert_recovered(site, captured)
-    assert_recovered(Site(redis.url), captured)
 
 
 def test_redis_that_hangs_is_an_error_until_it_answers(redis):
