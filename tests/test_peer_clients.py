@@ -93,15 +93,18 @@ def test_curl_logs_in_with_each_algorithm_and_no_cookie(algorithm, userhash, tmp
 
 
 @pytest.mark.parametrize(
-    ("get", "algorithm"),
+    ("options", "clients"),
     [
-        (with_requests, "MD5-sess"),
-        (with_requests, "SHA-256"),
-        (with_httpx, "MD5-sess"),
-        (with_httpx, "SHA-256"),
-        (with_httpx, "SHA-256-sess"),
+        ({"algorithms": "MD5-sess"}, [with_requests, with_httpx]),
+        ({"algorithms": "SHA-256"}, [with_requests, with_httpx]),
+        ({"algorithms": "SHA-256-sess"}, [with_httpx]),
+        ({"qop": "none"}, CLIENTS),
+        ({"qop": "auth-int"}, [with_curl]),
+        ({"qop": ["auth", "auth-int"]}, CLIENTS),
+        ({"userhash": True}, CLIENTS),
     ],
+    ids=lambda value: str(value) if isinstance(value, dict) else "",
 )
-def test_client_logs_in_with_another_algorithm_that_it_knows(get, algorithm):
-    with serve_guard(users=USERS, algorithms=algorithm) as url:
-        assert get(url, PASSWORD) == GREETING
+def test_clients_log_in_with_the_other_options_that_they_know(options, clients):
+    with serve_guard(users=USERS, **options) as url:
+        assert {get: get(url, PASSWORD) for get in clients} == dict.fromkeys(clients, GREETING)

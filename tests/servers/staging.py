@@ -2,9 +2,7 @@
 
 import shutil
 
-from demo.programs import BUILD, LANGUAGES, example
-
-SCRIPTS = ["digest_cgi", "cgiex_cgi", "cgiscriptor_cgi"]
+from demo.programs import BUILD, LANGUAGES, ROOT, example
 
 
 def stage_examples(home):
@@ -13,7 +11,7 @@ def stage_examples(home):
         shutil.copytree(BUILD / part, home / part, symlinks=True)
     for language in LANGUAGES:
         (home / "cgi-bin" / language).mkdir(parents=True)
-        for name in SCRIPTS:
+        for name in (path.stem for path in (ROOT / "examples" / language).glob("*_cgi.*")):
             program = example(language, name).path.read_bytes()
             if language == "perl":
                 # In taint mode Perl ignores PERL5LIB.
