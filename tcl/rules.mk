@@ -17,16 +17,18 @@ TCL_PACKAGE_DIR = $(DESTDIR)$(PREFIX)/lib/libauth$(VERSION)
 define tcl-package
 install -d "$(1)"
 $(CC) -std=c11 $(3) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -shared -fPIC -fvisibility=hidden \
-	-DUSE_TCL_STUBS -DPACKAGE_VERSION='"$(VERSION)"' -Iinclude $(TCL_CFLAGS) $(TCL_SOURCES) \
+	-DUSE_TCL_STUBS -DTCL_NO_DEPRECATED \
+	-DPACKAGE_VERSION='"$(VERSION)"' -Iinclude $(TCL_CFLAGS) $(TCL_SOURCES) \
 	-o "$(1)/libauthtcl.so" -L"$(2)" $(LDFLAGS) -lauth $(TCL_STUBS) -Wl,-z,defs,--exclude-libs,ALL \
 	-Wl,-rpath,'$$ORIGIN'/"$$(realpath --relative-to="$(1)" "$(2)")"
 sed 's/@VERSION@/$(VERSION)/' tcl/pkgIndex.tcl.in > "$(1)/pkgIndex.tcl"
+install -m 644 -t "$(1)" $(wildcard tcl/lib/*.tcl)
 chmod 644 "$(1)/libauthtcl.so" "$(1)/pkgIndex.tcl"
 endef
 
 build-tcl: build/tcl/libauth/pkgIndex.tcl
 
-build/tcl/libauth/pkgIndex.tcl: $(wildcard tcl/src/*) tcl/pkgIndex.tcl.in tcl/rules.mk \
+build/tcl/libauth/pkgIndex.tcl: $(wildcard tcl/src/* tcl/lib/*) tcl/pkgIndex.tcl.in tcl/rules.mk \
 		include/libauth.h Cargo.toml | build-c
 	$(call tcl-package,$(@D),$(BUILD)/lib,-g)
 

@@ -9,24 +9,10 @@ if {$argc != 3} {
     exit 2
 }
 
-# Headers are bytes, and the http package would put them through the system encoding.
-proc byteSocket {args} {
-    set channel [socket {*}$args]
-    chan configure $channel -encoding iso8859-1
-    return $channel
-}
-http::register http 80 byteSocket
-
 set client [libauth::http::client $user $password]
-set exchange [$client exchange GET $url]
-set again 1
-while {$again} {
-    set token [http::geturl $url -binary 1 -headers [$exchange header]]
-    set status [http::ncode $token]
-    set again [$exchange reply $status [http::meta $token] [http::data $token]]
-    http::cleanup $token
-}
-$exchange destroy
+set token [libauth::http::geturl $client $url -timeout 30000]
+set status [http::ncode $token]
+http::cleanup $token
 $client destroy
 
 if {$status != 200} {

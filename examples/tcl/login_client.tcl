@@ -16,18 +16,7 @@ try {
         set login [libauth::gma::client -user $user -secret $password]
     }
     set peer [socket 127.0.0.1 $port]
-    chan configure $peer -translation binary -buffering none
-    puts -nonewline $peer [$login start]
-    while {![$login done]} {
-        # Wait for one byte, then take whatever came with it.
-        set data [read $peer 1]
-        append data [read $peer [chan pending input $peer]]
-        if {$data eq ""} {
-            $login close
-        } else {
-            puts -nonewline $peer [$login feed $data]
-        }
-    }
+    libauth::handshake::run $login $peer
     close $peer
 } on error message {
     puts "denied: $message"

@@ -20,37 +20,23 @@ switch -- $argv {
     }
 }
 
-proc accept {channel address port} {
-    set ::peer $channel
+proc accept {peer address port} {
+    close $::listener
+    libauth::handshake::run $::login $peer -command [list finish $peer]
 }
 
-# Reading what has arrived, not whole lines, leaves the limit on a line's length to libauth.
-proc receive {login peer} {
-    try {
-        puts -nonewline $peer [$login feed [read $peer 4096]]
-        if {[eof $peer]} {
-            $login close
-        }
-    } on error message {
+proc finish {peer granted message} {
+    if {$message ne ""} {
         puts stderr $message
-        $login close
     }
-    if {[$login done]} {
-        set ::finished 1
-    }
+    catch {close $peer}
+    set ::finished 1
 }
 
 set listener [socket -server accept -myaddr 127.0.0.1 0]
 puts [lindex [chan configure $listener -sockname] 2]
 flush stdout
-vwait peer
-close $listener
-
-chan configure $peer -translation binary -buffering none -blocking 0
-catch {puts -nonewline $peer [$login start]}
-chan event $peer readable [list receive $login $peer]
 vwait finished
-catch {close $peer}
 
 if {[$login granted]} {
     puts "granted [$login user]"

@@ -9,7 +9,7 @@ static const Command package_commands[] = {
 };
 
 DLLEXPORT int Libauth_Init(Tcl_Interp *interp) {
-    if (Tcl_InitStubs(interp, TCL_VERSION, 0) == NULL) {
+    if (Tcl_InitStubs(interp, "8.6-", 0) == NULL) {
         return TCL_ERROR;
     }
     create_commands(interp, package_commands);
