@@ -40,7 +40,11 @@ WriteMakefile(
     MIN_PERL_VERSION   => '5.014',
     CONFIGURE_REQUIRES => { 'ExtUtils::MakeMaker' => '6.64' },
     TEST_REQUIRES      => { 'Test::More'          => '0.98' },
-    META_MERGE         => { 'meta-spec' => { version => 2 }, license => [qw(mit apache_2_0)] },
+    META_MERGE         => {
+        'meta-spec' => { version => 2 },
+        license     => [qw(mit apache_2_0)],
+        prereqs     => { runtime => { suggests => { Plack => 0, 'LWP::UserAgent' => 0 } } },
+    },
     INC                => quoted("-I$include"),
     dynamic_lib        => { OTHERLDFLAGS => join q{ }, map { quoted($_) } @link },
     depend             => { 'Libauth.c'  => join q{ }, glob 'xs/*' },

@@ -3,7 +3,7 @@ LINTS += lint-perl
 TESTS += test-perl
 INSTALLS += install-perl
 APT_BUILD += perl libperl-dev
-APT_TEST += libperl-critic-perl libcgi-pm-perl
+APT_TEST += libperl-critic-perl libcgi-pm-perl libplack-perl libwww-perl
 
 PERL_DIR ?= $(PREFIX)/lib/perl5
 PERL_OBJECT := auto/Authen/Libauth/Libauth.so
@@ -31,9 +31,9 @@ build/perl/$(PERL_OBJECT): $(PERL_SOURCES) include/libauth.h perl/rules.mk | bui
 
 lint-perl:
 	perlcritic --quiet --profile .perlcriticrc $(filter-out build/ dist/ target/,$(wildcard */))
-	podchecker -warnings -warnings $(filter %.pod,$(PERL_SOURCES))
+	podchecker -warnings -warnings $$(grep -rl '^=head1' perl/lib)
 
-# xt/ needs the checkout, the debug library or a Perl with threads; t/ runs anywhere.
+# xt/ needs the checkout, the debug library, optional modules or threads; t/ runs anywhere.
 test-perl: build-perl
 	cd perl && RUST_BACKTRACE=0 prove -I "$(BUILD)/perl" t xt
 

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import sys
 from pathlib import Path
 
@@ -80,6 +81,15 @@ def test_examples_log_in_from_the_prefix(installed, pattern):
         ROOT / "examples" / pattern.format(name) for name in ("login_client", "login_server")
     )
     assert_logins_work(*map(installed, sources))
+
+
+def test_perl_distribution_builds_and_tests_against_the_prefix(prefix, tool, tmp_path):
+    for name in (ROOT / "perl/MANIFEST").read_text().split():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / "perl" / name, tmp_path / name)
+    environment = {"PATH": os.environ["PATH"], "PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig")}
+    script = 'cd "$0" && perl Makefile.PL && make test'
+    assert "Result: PASS" in tool("sh", "-c", script, tmp_path, env=environment)
 
 
 def test_static_program_needs_no_shared_library(pkg_config, compile_c, tool):

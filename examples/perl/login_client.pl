@@ -19,16 +19,8 @@ my $login =
   )
   : Authen::Libauth::GMA::Client->new( user => $user, secret => $password );
 
-local $SIG{PIPE} = 'IGNORE';
 my $socket = IO::Socket::INET->new( PeerAddr => '127.0.0.1', PeerPort => $port )
   or die "cannot connect: $!\n";
-eval {
-    print {$socket} $login->start;
-    while ( !$login->done && sysread $socket, my $data, 4096 ) {
-        print {$socket} $login->feed($data);
-    }
-    1;
-} or warn $@->message, "\n";
-$login->close;
+eval { $login->run($socket); 1 } or warn $@->message, "\n";
 say $login->granted ? 'granted ' . ( $login->user // $login->guest ) : 'denied: ' . $login->reason;
 exit( $login->granted ? 0 : 1 );

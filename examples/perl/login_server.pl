@@ -23,14 +23,6 @@ my $listener = IO::Socket::INET->new( LocalAddr => '127.0.0.1', Listen => 1 )
 STDOUT->autoflush(1);
 say $listener->sockport;
 
-local $SIG{PIPE} = 'IGNORE';
 my $socket = $listener->accept or die "cannot accept: $!\n";
-eval {
-    print {$socket} $login->start;
-    while ( !$login->done && sysread $socket, my $data, 4096 ) {
-        print {$socket} $login->feed($data);
-    }
-    1;
-} or warn $@->message, "\n";
-$login->close;
+eval { $login->run($socket); 1 } or warn $@->message, "\n";
 say $login->granted ? 'granted ' . $login->user : 'denied';

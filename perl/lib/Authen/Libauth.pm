@@ -18,4 +18,9 @@ XSLoader::load( __PACKAGE__, $VERSION );
 @Authen::Libauth::CGIEx::Guard::ISA       = ('Authen::Libauth::Guard');
 @Authen::Libauth::CGIscriptor::Guard::ISA = ('Authen::Libauth::Guard');
 
+sub Authen::Libauth::Handshake::run {
+    require Authen::Libauth::Socket;
+    goto &Authen::Libauth::Socket::run;
+}
+
 1;
