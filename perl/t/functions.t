@@ -64,7 +64,7 @@ for my $rounds ( -1, 1.5, 'many', q{}, 4_294_967_296 ) {
 
 my ( $error, $line ) =
   ( error_of( sub { Authen::Libauth::GMA::response( q{*}, 's' ) } ), __LINE__ );
-is_deeply( [ $error->code, $error->name ], [ 10, 'ARGUMENT' ], 'an error has a code and a name' );
+is_deeply( [ $error->code, $error->status ], [ 'ARGUMENT', 10 ], 'an error has a code and a status' );
 is(
     "$error",
     $error->message . ' at ' . __FILE__ . " line $line.\n",

@@ -50,7 +50,7 @@ ok( !against( sub { }, sub { $server->run(@_) } ) && $server->done, 'a peer that
 my ( $near, $far ) = connection();
 $server = haver_server(@users);
 my $error = error_of( sub { $server->run( $near, timeout => 0.05 ) } );
-is_deeply( [ $error->name, $error->file ], [ 'LIMIT', __FILE__ ], 'a silent peer times out' );
+is_deeply( [ $error->code, $error->file ], [ 'LIMIT', __FILE__ ], 'a silent peer times out' );
 ok( $server->done && $near->blocking, 'which ends the login and restores the socket' );
 
 my $drip = sub {

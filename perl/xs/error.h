@@ -12,8 +12,8 @@ static void fail(pTHX_ libauth_status status, const char *format, ...)
     va_start(arguments, format);
     (void)hv_stores(fields, "message", vnewSVpvf(format, &arguments));
     va_end(arguments);
-    (void)hv_stores(fields, "code", newSViv(status));
-    (void)hv_stores(fields, "name", newSVpv(libauth_status_name(status), 0));
+    (void)hv_stores(fields, "status", newSViv(status));
+    (void)hv_stores(fields, "code", newSVpv(libauth_status_name(status), 0));
     (void)hv_stores(fields, "file", newSVpv(CopFILE(PL_curcop), 0));
     (void)hv_stores(fields, "line", newSVuv(CopLINE(PL_curcop)));
     croak_sv(sv_bless(error, gv_stashpvs("Authen::Libauth::Error", GV_ADD)));

@@ -11,9 +11,9 @@ code(SV *self)
     RETURN_VALUE(error_field(aTHX_ self, "code"));
 
 void
-name(SV *self)
+status(SV *self)
   PPCODE:
-    RETURN_VALUE(error_field(aTHX_ self, "name"));
+    RETURN_VALUE(error_field(aTHX_ self, "status"));
 
 void
 message(SV *self)

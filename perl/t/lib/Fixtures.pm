@@ -22,7 +22,7 @@ sub failure {
     my $error = error_of($code) // return 'no error';
     return
       ref $error eq 'Authen::Libauth::Error'
-      ? $error->name . ': ' . $error->message
+      ? $error->code . ': ' . $error->message
       : "foreign: $error";
 }
 

@@ -6,7 +6,7 @@ use warnings;
 use IO::Handle  ();
 use Time::HiRes qw(CLOCK_MONOTONIC clock_gettime);
 
-my %CODES = ( ARGUMENT => 10, OPTION => 11, LIMIT => 12, SYSTEM => 18 );
+my %STATUS = ( ARGUMENT => 10, OPTION => 11, LIMIT => 12, SYSTEM => 18 );
 
 sub run {
     my ( $login, $socket, %options ) = @_;
@@ -66,7 +66,7 @@ sub _fail {
     my $depth = 0;
     $depth++ while caller($depth) eq __PACKAGE__;
     my ( undef, $file, $line ) = caller $depth;
-    my %error = ( code => $CODES{$name}, name => $name, message => $message );
+    my %error = ( code => $name, status => $STATUS{$name}, message => $message );
     die bless { %error, file => $file, line => $line }, 'Authen::Libauth::Error';
 }
 
