@@ -6,7 +6,8 @@ from dataclasses import dataclass
 HEADING = "| Work | libauth | Peer | Ratio | Target |\n|---|---|---|---|---|"
 Unit = tuple[tuple[str, float], ...]
 SECONDS: Unit = (("s", 1), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9))
-BYTES: Unit = (("GiB", 2**30), ("MiB", 2**20), ("KiB", 2**10))
+BYTES: Unit = (("GiB", 2**30), ("MiB", 2**20), ("KiB", 2**10), ("bytes", 1))
+ROUND_TRIPS: Unit = (("round trips", 1),)
 
 
 @dataclass(frozen=True)
@@ -25,21 +26,28 @@ class Comparison:
     peer: Callable[[], Sample]
     expected: object
     """The result that every run of both sides must give."""
-    target: float
-    """The most that our cost may be, as a multiple of the peer's."""
+    target: float | None
+    """The most that our cost may be, as a multiple of the peer's. `None` only informs."""
     unit: Unit = SECONDS
     runs: int = 15
+    peer_expected: object = None
+    """In place of `expected`, for a peer that is a yardstick and does other work."""
 
     def measure(self) -> "Figures":
         """Other work on the machine only ever adds cost, so the least of each side counts."""
-        pairs = [(self._cost(self.ours), self._cost(self.peer)) for _ in range(self.runs)]
+        peer_expected = self.expected if self.peer_expected is None else self.peer_expected
+        pairs = [
+            (
+                self._cost("libauth", self.ours(), self.expected),
+                self._cost(self.peer_name, self.peer(), peer_expected),
+            )
+            for _ in range(self.runs)
+        ]
         return Figures(self, min(ours for ours, _ in pairs), min(peer for _, peer in pairs))
 
-    def _cost(self, side: Callable[[], Sample]) -> float:
-        sample = side()
-        if sample.result != self.expected:
-            name = "libauth" if side is self.ours else self.peer_name
-            raise RuntimeError(f"{self.work}: {name} gave {sample.result!r}, not {self.expected!r}")
+    def _cost(self, name: str, sample: Sample, expected: object) -> float:
+        if sample.result != expected:
+            raise RuntimeError(f"{self.work}: {name} gave {sample.result!r}, not {expected!r}")
         return sample.cost
 
 
@@ -51,15 +59,17 @@ class Figures:
 
     @property
     def met(self) -> bool:
-        return self.ours <= self.comparison.target * self.peer
+        target = self.comparison.target
+        return target is None or self.ours <= target * self.peer
 
     def __str__(self) -> str:
+        target, outcome = self.comparison.target, "met" if self.met else "MISSED"
         cells = [
             self.comparison.work,
             self._amount(self.ours),
             f"{self.comparison.peer_name}: {self._amount(self.peer)}",
             f"{self.ours / self.peer:.3g}",
-            f"at most {self.comparison.target:g}: {'met' if self.met else 'MISSED'}",
+            "none" if target is None else f"at most {target:.3g}: {outcome}",
         ]
         return f"| {' | '.join(cells)} |"
 

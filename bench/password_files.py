@@ -11,10 +11,14 @@ def name(number: int) -> str:
     return f"user{number:07}"
 
 
+def hashed(*flags: str) -> str:
+    command = ["htpasswd", "-nb", *flags, "", PASSWORD]
+    return subprocess.check_output(command, text=True).strip().removeprefix(":")
+
+
 def write(directory: Path, users: int, hash_flag: str) -> Path:
-    command = ["htpasswd", "-nb", hash_flag, "", PASSWORD]
-    field = subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+    stored = hashed(hash_flag)
     path = directory / f"{users}{hash_flag}"
     with path.open("w") as file:
-        file.writelines(f"{name(number)}{field}\n" for number in range(users))
+        file.writelines(f"{name(number)}:{stored}\n" for number in range(users))
     return path

@@ -1,13 +1,17 @@
-"""One `libauth verify` of a file's last user, as a CGI script would run it."""
+"""One check of a file's last user, as a CGI script would make it."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
+from passlib.apache import HtpasswdFile
+
 from bench import password_files
+from bench.calls import timed
 from bench.comparison import BYTES, SECONDS, Comparison, Sample
 from bench.password_files import PASSWORD, name
 from bench.process import RELEASE, peak_memory, processor_time
+from libauth import passwd
 
 
 def verify(cost: Callable[..., Sample], path: Path, users: int) -> Callable[[], Sample]:
@@ -27,6 +31,14 @@ def comparisons(scratch: Path) -> Iterator[Comparison]:
             runs=100,
         )
     small, large = (password_files.write(scratch, users, "-m") for users in (100_000, 1_000_000))
+    yield Comparison(
+        work="Open and verify from Python, last of 100,000 users, `$apr1$`",
+        ours=timed(lambda: passwd.File(small).verify(name(99_999), PASSWORD)),
+        peer_name="passlib",
+        peer=timed(lambda: HtpasswdFile(str(small)).check_password(name(99_999), PASSWORD)),
+        expected=True,
+        target=1 / 10,
+    )
     for what, cost, unit in [("time", processor_time, SECONDS), ("memory", peak_memory, BYTES)]:
         yield Comparison(
             work=f"Cold verify, last of 1,000,000 users, {what}",
