@@ -1,5 +1,5 @@
 TESTS += test-across test-install
-APT_TEST += binutils pkg-config tcllib
+APT_TEST += binutils git pkg-config tcllib
 APT_TEST += apache2-bin libwww-perl lighttpd python3 redis-server
 
 PYTEST_ACROSS := PYTHONPATH="$(CURDIR)/examples:$(BUILD)/python" "$(VENV)/bin/pytest" -q

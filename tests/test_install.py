@@ -1,9 +1,10 @@
-"""`make install` and `pip install .` give release builds that work from where they were put."""
+"""`make install` and `pip install` give release builds that work from where they were put."""
 
 import os
 import shlex
 import shutil
 import sys
+import venv
 from pathlib import Path
 
 import pytest
@@ -27,6 +28,11 @@ PANIC_PROGRAMS = {
         catch {libauth::gma::client -force_panic 1} message
         puts $message""",
 }
+# The middlewares need no other package.
+PAGE_PROGRAM = """
+from libauth import Request, asgi, cgiex, wsgi
+print(cgiex.Guard(users={"ada": "mine"}, store="memory:").check(Request("GET", "/")).body)
+"""
 
 
 def files_under(directory):
@@ -147,20 +153,65 @@ def test_everyone_can_read_it_whatever_the_umask(prefix):
     assert [path for path in prefix.rglob("*") if not path.stat().st_mode & 0o004] == []
 
 
-def test_pip_installs_a_typed_abi3_release_build(tool, tmp_path):
-    site = tmp_path / "site"
+class Isolated(Program):
+    """A script in a virtual environment of its own, which no variable or directory adds to."""
+
+    def command(self, *arguments):
+        return [str(self.path.parent / "venv/bin/python"), "-I", str(self.path), *arguments]
+
+
+@pytest.fixture
+def pip(tool):
     # The pinned maturin beside this interpreter does the build, so pip downloads nothing.
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    pip = [sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-index"]
-    tool(*pip, "--target", site, ".", env={**os.environ, "PATH": path})
-    assert {"_native.abi3.so", "py.typed", "gma.pyi"} <= set(os.listdir(site / "libauth"))
+    # With one target directory, the dependencies are compiled once.
+    environment = {
+        "CARGO_TARGET_DIR": str(ROOT / "target"),
+        **{name: value for name, value in os.environ.items() if name != "PYTHONPATH"},
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    }
+    flags = ["--no-build-isolation", "--no-index", "--no-cache-dir"]
+    return lambda *words: tool(sys.executable, "-m", "pip", *words, *flags, env=environment)
 
-    def installed(source):
-        return Program(source, {"PYTHONPATH": str(site)})
 
-    examples = ROOT / "examples/python"
-    client, server = examples / "login_client.py", examples / "login_server.py"
-    assert_logins_work(installed(client), installed(server))
-    panic = tmp_path / "panic.py"
-    panic.write_text("from libauth import gma; gma.Client(force_panic=1)")
-    assert 'unknown option "force_panic"' in installed(panic).run().stderr
+@pytest.fixture
+def wheel(pip, tmp_path):
+    pip("wheel", "--wheel-dir", tmp_path, ".")
+    return next(tmp_path.glob("libauth-*-abi3-*.whl"))
+
+
+@pytest.fixture
+def sdist(tool, tmp_path):
+    tool(Path(sys.executable).with_name("maturin"), "sdist", "--out", tmp_path)
+    return next(tmp_path.glob("libauth-*.tar.gz"))
+
+
+@pytest.fixture
+def repository(tool, tmp_path):
+    """The working tree as a commit, whatever the state of the clone and the tester's settings."""
+    path = tmp_path / "libauth.git"
+    environment = {"PATH": os.environ["PATH"], "GIT_CONFIG_NOSYSTEM": "1"}
+    git = ["git", f"--git-dir={path}", f"--work-tree={ROOT}"]
+    author = ["-c", "user.name=test", "-c", "user.email=test@example.org"]
+    tool("git", "init", "--bare", path, env=environment)
+    tool(*git, "add", "--all", env=environment)
+    tool(*git, *author, "commit", "--message", "The working tree", env=environment)
+    return f"git+{path.as_uri()}"
+
+
+@pytest.mark.parametrize("source", ["wheel", "sdist", "repository"])
+def test_pip_installs_a_typed_abi3_release_build(request, pip, tmp_path, monkeypatch, source):
+    venv.create(tmp_path / "venv", symlinks=True)
+    site = next(tmp_path.glob("venv/lib/python*/site-packages"))
+    pip("install", "--target", site, request.getfixturevalue(source))
+    expected = {path.name for path in (ROOT / "python/libauth").glob("*.py*")}
+    assert expected | {"_native.abi3.so", "py.typed"} <= set(os.listdir(site / "libauth"))
+    monkeypatch.chdir(tmp_path)
+
+    def installed(name, text=None):
+        (tmp_path / name).write_text(text or (ROOT / "examples/python" / name).read_text())
+        return Isolated(tmp_path / name, {})
+
+    assert_logins_work(installed("login_client.py"), installed("login_server.py"))
+    assert "<form" in installed("page.py", PAGE_PROGRAM).run().stdout
+    panic = installed("panic.py", "from libauth import gma; gma.Client(force_panic=1)")
+    assert 'unknown option "force_panic"' in panic.run().stderr

@@ -4,7 +4,7 @@ import socket
 import sys
 
 import libauth
-from libauth import gma, haver
+from libauth import gma, haver, sockets
 
 if len(sys.argv) != 5 or sys.argv[1] not in ("haver", "gma", "gma3"):
     sys.exit(__doc__)
@@ -17,10 +17,7 @@ try:
     else:
         login = gma.Client(user=user, secret=password)
     with socket.create_connection(("127.0.0.1", int(port)), timeout=30) as connection:
-        connection.sendall(login.start())
-        while not login.done and (data := connection.recv(4096)):
-            connection.sendall(login.feed(data))
-    login.close()
+        sockets.run(login, connection)
 except (libauth.Error, OSError) as error:
     print(f"denied: {error}")
     sys.exit(1)

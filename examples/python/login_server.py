@@ -4,7 +4,7 @@ import socket
 import sys
 
 import libauth
-from libauth import gma, haver
+from libauth import gma, haver, sockets
 
 login: libauth.Handshake
 match sys.argv[1:]:
@@ -23,11 +23,8 @@ with socket.create_server(("127.0.0.1", 0)) as listener:
     connection, _ = listener.accept()
 
 with connection:
-    connection.settimeout(30)
     try:
-        connection.sendall(login.start())
-        while not login.done and (data := connection.recv(4096)):
-            connection.sendall(login.feed(data))
+        sockets.run(login, connection)
     except (libauth.Error, OSError) as error:
         print(error, file=sys.stderr)
 

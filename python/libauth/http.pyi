@@ -1,12 +1,15 @@
-from collections.abc import Iterable
-from typing import final
+from collections.abc import Awaitable, Callable, Iterable
+from typing import TypeAlias, final
 
 from typing_extensions import Self
 
 from libauth import _native
-from libauth._native import Verdict, _Headers, _Lookup, _Paths, _Text, _Texts, _Users
+from libauth._native import Verdict, _Headers, _Paths, _Text, _Texts, _Users
 
 __all__ = ["Client", "Exchange", "Guard", "digest_response"]
+
+# Only the ASGI middleware awaits a result.
+_Lookup: TypeAlias = Callable[[str], _Text | Awaitable[_Text | None] | None]
 
 def digest_response(
     *,
@@ -56,7 +59,7 @@ class Guard(_native.Guard):
         realm: _Text | None = None,
         type: _Text | None = None,
         files: _Paths | None = None,
-        users: _Users | None = None,
+        users: _Users | _Lookup | None = None,
         lookup: _Lookup | None = None,
         store: _Text | None = None,
         directives: _Text | None = None,

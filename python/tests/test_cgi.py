@@ -1,13 +1,18 @@
 """Scripts that are run as a web server runs them."""
 
 import os
+import re
 import subprocess
 import sys
+from hashlib import sha1
 from pathlib import Path
 
 import pytest
 
+from libauth import cgiscriptor
+
 EXAMPLE = Path(__file__).parents[2] / "examples" / "python" / "digest_cgi.py"
+FORM = "application/x-www-form-urlencoded"
 # More than a pipe holds.
 BODY = bytes(range(256)) * 300
 
@@ -16,7 +21,7 @@ BODY = bytes(range(256)) * 300
 def run(htdigest, tmp_path):
     """Gives the headers and the body that a script prints."""
 
-    def run(*script, header=b"", body=b""):
+    def run(*script, header=b"", body=b"", **more):
         variables = {
             "PYTHONPATH": os.environ.get("PYTHONPATH", ""),
             "EXAMPLE_USERS": htdigest,
@@ -25,6 +30,7 @@ def run(htdigest, tmp_path):
             "SCRIPT_NAME": "/script",
             "CONTENT_LENGTH": str(len(body)),
             "HTTP_AUTHORIZATION": header,
+            **more,
         }
         command = [sys.executable, *script]
         done = subprocess.run(command, env=variables, input=body, capture_output=True, timeout=60)
@@ -62,3 +68,25 @@ print("after")
     assert headers[:2] == [("Before", "yes"), ("Status", "401 Unauthorized")]
     assert 'realm="Caf\xe9"' in dict(headers)["WWW-Authenticate"]
     assert body == b"401 Unauthorized\nafter\n"
+
+
+def test_cgiex_script_reads_the_form_that_logged_in(run, tmp_path):
+    script, users = EXAMPLE.with_name("cgiex_cgi.py"), tmp_path / "cgiex"
+    users.write_text(f"Ada:sha1({sha1(b'mine').hexdigest()})\n")
+    variables = {"EXAMPLE_CGIEX_USERS": users, "CONTENT_TYPE": FORM, "HTTP_COOKIE": "a=b"}
+    form = b"ce_user=Ada&ce_pass=mine"
+    assert run(script, body=form, **variables)[1] == b"Hello, Ada\n" + form
+    assert b"<form" in run(script, body=form + b"!", **variables)[1]
+
+
+def test_cgiscriptor_script_knows_its_session_in_the_next_process(run, tmp_path):
+    script, accounts = EXAMPLE.with_name("cgiscriptor_cgi.py"), tmp_path / "accounts"
+    accounts.mkdir()
+    cgiscriptor.Accounts(accounts).add("Ada", password="mine", allowed_paths="^/")
+    variables = {"EXAMPLE_ACCOUNTS": accounts, "CONTENT_TYPE": FORM, "REMOTE_ADDR": "127.0.0.1"}
+    data = dict(re.findall(r'data-([\w-]+)="([^"]*)"', run(script, **variables)[1].decode()))
+    stored = sha1(f"{data['salt']}mine".encode()).hexdigest()
+    response = sha1(f"{data['random-salt']}{stored}".encode()).hexdigest()
+    form = f"LOGIN={data['ticket']}&USERNAME=Ada&RESPONSE={response}".encode()
+    cookie = dict(run(script, body=form, **variables)[0])["Set-Cookie"].split(";")[0]
+    assert run(script, body=b"a=1", HTTP_COOKIE=cookie, **variables)[1] == b"Hello, Ada\na=1"

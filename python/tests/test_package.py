@@ -45,8 +45,11 @@ def test_version_is_the_workspace_version():
     assert f'\nversion = "{libauth.__version__}"\n' in (ROOT / "Cargo.toml").read_text()
 
 
-def test_stubs_agree_with_the_modules():
-    assert "Success" in python("-m", "mypy.stubtest", "libauth")
+def test_stubs_agree_with_the_modules(tmp_path):
+    # The adapters have no stubs: mypy checks their source.
+    adapters = tmp_path / "adapters"
+    adapters.write_text(r"libauth\.(asgi|httpx|requests|sockets|wsgi|_log|_resend)\..*")
+    assert "Success" in python("-m", "mypy.stubtest", "libauth", "--allowlist", adapters)
 
 
 def stub_options():

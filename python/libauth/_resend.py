@@ -1,0 +1,22 @@
+"""What the adapters for requests and httpx both need to send a request again."""
+
+from libauth.http import Exchange
+
+
+def lacked_own_header(exchange: Exchange, sent: str | None, status: int) -> bool:
+    """Whether a request that the library made itself was refused for want of `exchange.header`.
+
+    A redirect inherits the header of another request, or none. RFC 7616, 3.4.6 has a server
+    answer 400 to credentials for another URI.
+    """
+    refused = status == 401 or (status == 400 and sent is not None)
+    return refused and exchange.header is not None and exchange.header[1] != sent
+
+
+def with_cookies(sent: str, new: str) -> str:
+    """A Cookie header in which the new cookies replace those of the same name."""
+    added = new.split("; ")
+    names = {cookie.partition("=")[0] for cookie in added}
+    old = (cookie.strip() for cookie in sent.split(";"))
+    kept = [cookie for cookie in old if cookie and cookie.partition("=")[0] not in names]
+    return "; ".join(kept + added)

@@ -1,0 +1,38 @@
+"""Runs a Haver or GMA login over a socket."""
+
+import socket
+import time
+
+from libauth import Handshake
+
+__all__ = ["run"]
+
+
+def run(handshake: Handshake, connection: socket.socket, timeout: float = 30.0) -> bool:
+    """Runs either side of a login to its end, and tells whether it was granted.
+
+    The whole login has `timeout` seconds, so a peer gains nothing by sending slowly; then comes
+    TimeoutError. What arrived after the login is in `handshake.unread`.
+    """
+    deadline = time.monotonic() + timeout
+
+    def in_time() -> socket.socket:
+        left = deadline - time.monotonic()
+        if left <= 0:
+            raise TimeoutError("timed out")
+        connection.settimeout(left)
+        return connection
+
+    def send(data: bytes) -> None:
+        if data:
+            in_time().sendall(data)
+
+    own_timeout = connection.gettimeout()
+    try:
+        send(handshake.start())
+        while not handshake.done and (data := in_time().recv(4096)):
+            send(handshake.feed(data))
+    finally:
+        handshake.close()
+        connection.settimeout(own_timeout)
+    return handshake.granted

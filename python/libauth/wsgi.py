@@ -1,0 +1,88 @@
+"""Puts a WSGI application behind any guard (PEP 3333)."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
+
+from libauth import Guard, Request
+from libauth._log import log_refusal
+
+if TYPE_CHECKING:
+    from _typeshed import OptExcInfo, WriteableBuffer
+    from _typeshed.wsgi import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
+
+__all__ = ["Middleware"]
+
+
+class Middleware:
+    """Runs `app` only for a request that `guard` grants. A guard's error reaches the server.
+
+    The application finds the verdict in environ["libauth.verdict"], and the user in REMOTE_USER.
+    """
+
+    def __init__(self, app: WSGIApplication, guard: Guard) -> None:
+        self.app = app
+        self.guard = guard
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        request = _request(environ)
+        if wanted := self.guard.body_wanted(request):
+            request.set_body(_peek(environ, wanted))
+        verdict = self.guard.check(request)
+        if not verdict:
+            log_refusal(request, environ.get("REMOTE_ADDR"), verdict)
+            start_response(verdict.status_line, verdict.headers)
+            return [] if environ["REQUEST_METHOD"] == "HEAD" else [verdict.body]
+
+        # A guest must not pass for a user whom something else has named.
+        environ.pop("REMOTE_USER", None)
+        environ.pop("AUTH_TYPE", None)
+        for name, value in verdict.environment.items():
+            environ[name] = value.encode().decode("latin-1")
+        environ["libauth.verdict"] = verdict
+
+        def start(
+            status: str, headers: list[tuple[str, str]], exc_info: OptExcInfo | None = None
+        ) -> Callable[[bytes], object]:
+            return start_response(status, [*headers, *verdict.headers], exc_info)
+
+        return self.app(environ, start)
+
+
+def _request(environ: WSGIEnvironment) -> Request:
+    variables: dict[str, Any] = environ
+    # In CGI a body without a length must be announced. Over HTTP/2 it is not.
+    if environ.get("wsgi.input_terminated") and not environ.get("CONTENT_LENGTH"):
+        variables = {**environ, "HTTP_TRANSFER_ENCODING": "chunked"}
+    return Request.from_environment(variables)
+
+
+def _peek(environ: WSGIEnvironment, wanted: int) -> bytes:
+    """Reads the start of the body, and leaves the whole body for the application."""
+    stream, length = environ["wsgi.input"], environ.get("CONTENT_LENGTH")
+    start = bytearray()
+    # With neither of these a body has no known end, and reading it would hang.
+    readable = length or environ.get("wsgi.input_terminated")
+    while readable and len(start) < wanted and (part := stream.read(wanted - len(start))):
+        start += part
+    # With a length, a guard wants the whole body or none of it.
+    is_whole = length or len(start) < wanted
+    again = io.BytesIO(start)
+    environ["wsgi.input"] = again if is_whole else io.BufferedReader(_Joined(again, stream))
+    return bytes(start)
+
+
+class _Joined(io.RawIOBase):
+    def __init__(self, start: io.BytesIO, rest: InputStream) -> None:
+        self._start, self._rest = start, rest
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: WriteableBuffer) -> int:
+        view = memoryview(buffer)
+        data = self._start.read(len(view)) or self._rest.read(len(view))
+        view[: len(data)] = data
+        return len(data)
