@@ -17,7 +17,10 @@ __all__ = ["Auth"]
 
 
 class Auth(httpx.Auth):
-    """An `auth=` object with the options of `http.Client`. Threads and tasks may share it."""
+    """An `auth=` object with the options of `http.Client`. Threads and tasks may share it.
+
+    With `follow_redirects` here, and not on the client, each redirect is signed before it is sent.
+    """
 
     def __init__(
         self,
@@ -27,7 +30,9 @@ class Auth(httpx.Auth):
         allow_basic: bool | None = None,
         integrity: bool | None = None,
         origins: _Text | _Texts | None = None,
+        follow_redirects: bool = False,
     ) -> None:
+        self._follow_redirects = follow_redirects
         self._client = http.Client(
             user, password, allow_basic=allow_basic, integrity=integrity, origins=origins
         )
@@ -35,7 +40,7 @@ class Auth(httpx.Auth):
     def sync_auth_flow(
         self, request: httpx.Request
     ) -> Generator[httpx.Request, httpx.Response, None]:
-        login = _Login(self._client, request)
+        login = _Login(self._client, request, self._follow_redirects)
         while True:
             response = yield login.request
             if login.exchange.needs_reply_body:
@@ -46,7 +51,7 @@ class Auth(httpx.Auth):
     async def async_auth_flow(
         self, request: httpx.Request
     ) -> AsyncGenerator[httpx.Request, httpx.Response]:
-        login = _Login(self._client, request)
+        login = _Login(self._client, request, self._follow_redirects)
         while True:
             response = yield login.request
             if login.exchange.needs_reply_body:
@@ -58,8 +63,8 @@ class Auth(httpx.Auth):
 class _Login:
     """Follows one request. `request` is what to send next."""
 
-    def __init__(self, client: http.Client, request: httpx.Request) -> None:
-        self._client = client
+    def __init__(self, client: http.Client, request: httpx.Request, follows: bool) -> None:
+        self._client, self._follows = client, follows
         self._positions = _positions(request.stream)
         self.exchange = self._begin(request)
         self.request = self._signed(request, httpx.Cookies())
@@ -72,6 +77,11 @@ class _Login:
         if again:
             self._rewind(response.request)
             self.request = self._signed(response.request, response.cookies)
+        elif self._follows and (following := response.next_request):
+            self._rewind(following)
+            self.exchange = self._begin(following)
+            self.request = self._signed(following, httpx.Cookies())
+            return True
         return again
 
     def _after_redirects(self, response: httpx.Response) -> bool:

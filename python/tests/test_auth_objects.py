@@ -213,6 +213,16 @@ def test_requests_signs_each_redirect_before_it_is_sent(serve):
     assert 'uri="/a?' in reply.history[0].request.headers["Authorization"]
 
 
+@pytest.mark.parametrize("library", [Httpx(), AsyncHttpx()], ids=["sync", "async"])
+def test_httpx_auth_that_follows_redirects_signs_each_before_it_is_sent(serve, library):
+    site, other = serve(), serve()
+    auth = library.Auth("ada", "mine", follow_redirects=True)
+    url = f"{site.url}/a?status=307&to=/b%3Fstatus=303%26to={other.url}/"
+    assert library.send(url, auth, b"body", follow=False).status_code == 401
+    assert site.statuses() == [401, 307, 303]
+    assert [headers["Authorization"] for _, _, headers in other.log] == [None]
+
+
 @pytest.mark.parametrize("kind", ["basic", "digest"])
 def test_another_origin_gets_no_credentials(serve, library, auth, kind):
     site, other = serve(type=kind), serve(type=kind)
