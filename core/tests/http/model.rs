@@ -177,7 +177,7 @@ impl World {
 }
 
 fn calm_step() -> impl Strategy<Value = Step> {
-    // No sum of these comes within seconds of the 36 idle hours.
+    // No sum of these comes within a minute of the 36 idle hours.
     let seconds = select(vec![1900, 3700, 13 * HOUR + 7, 40 * HOUR]);
     prop_oneof![
         10 => (0..3_usize, select(vec![0, 0, 1, 200])).prop_map(|(tab, skipped)| Step::Visit(tab, skipped)),

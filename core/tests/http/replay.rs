@@ -96,6 +96,20 @@ fn a_captured_request_is_refused_after_eviction() {
 }
 
 #[test]
+fn eviction_refuses_captured_requests_and_no_fresh_login_at_any_second() {
+    let site = Site::new(digest());
+    site.store.replace(MemoryStore::new().max_records(1));
+    let mut evicted = logged_in(&site);
+    for _ in 0..120 {
+        site.wait(1);
+        site.admits(&evicted.next());
+        let fresh = logged_in(&site);
+        assert_stale(&site.send(&evicted.with_count(1)), Reason::Stale);
+        evicted = fresh;
+    }
+}
+
+#[test]
 fn a_captured_request_is_refused_by_a_new_store() {
     let site = Site::new(digest());
     let mut ada = logged_in(&site);

@@ -31,6 +31,19 @@ fn login_is_reported_once_and_the_id_is_kept_across_nonces() {
 }
 
 #[test]
+fn a_session_ends_36_hours_after_its_last_request_to_the_minute() {
+    let site = Site::new(digest());
+    let mut ada = Browser::ada();
+    let first = site.login(&mut ada);
+    site.wait(659);
+    site.admits(&ada.next());
+    site.wait(36 * HOUR - 60);
+    assert!(secret(&site, &first).is_some());
+    site.wait(60);
+    assert_eq!(secret(&site, &first), None);
+}
+
+#[test]
 fn a_session_belongs_to_one_user_and_one_login() {
     let site = Site::new(digest());
     let mut ada = Browser::ada();

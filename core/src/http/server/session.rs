@@ -14,6 +14,9 @@ use crate::{Reason, Result, Time};
 const RECORD_VERSION: u8 = 1;
 /// How long a session outlives its last request: "one to two days".
 const IDLE_SECONDS: u32 = 36 * 3600;
+/// Requests count as made at the start of their minute. So most leave the record's expiry as it
+/// is, and a store need not sort the record anew.
+const IDLE_STEP_SECONDS: u64 = 60;
 /// Parallel requests that all go stale each get a nonce of their own.
 const MOST_NONCES: usize = 32;
 
@@ -179,7 +182,9 @@ impl Session {
             record.extend(counts.highest.to_be_bytes());
             record.extend(counts.spent.to_be_bytes());
         }
-        Change::Put { record, expires: self.latest().max(now).plus(IDLE_SECONDS) }
+        // Rounded up, an evicted record could put the store's horizon past nonces not yet issued.
+        let last_request = Time::from_seconds(now.seconds() - now.seconds() % IDLE_STEP_SECONDS);
+        Change::Put { record, expires: self.latest().max(last_request).plus(IDLE_SECONDS) }
     }
 
     fn decode(record: &[u8]) -> Option<Self> {
