@@ -5,6 +5,9 @@ use std::sync::RwLock;
 use crate::Result;
 
 /// Its lock is never waited for: a child may have been forked while another thread held it.
+///
+/// Even a reader writes to the lock, so it shares no cache line with what other threads read.
+#[repr(align(128))]
 pub(crate) struct Cached<T>(RwLock<Option<T>>);
 
 impl<T: Clone> Cached<T> {

@@ -34,6 +34,16 @@ pub(crate) fn from_latin1(bytes: &[u8]) -> String {
     bytes.iter().copied().map(char::from).collect()
 }
 
+/// Whether every byte passes. Without an early exit the compiler checks many at once.
+pub(crate) fn all(bytes: &[u8], passes: impl Fn(&u8) -> bool) -> bool {
+    bytes.iter().fold(true, |so_far, byte| so_far & passes(byte))
+}
+
+/// Whether the bytes may stand in a header's value.
+pub(crate) fn is_header_text(bytes: &[u8]) -> bool {
+    all(bytes, |&byte| !byte.is_ascii_control() | (byte == b'\t'))
+}
+
 pub(crate) fn has_control(text: &str) -> bool {
     text.chars().any(char::is_control)
 }
@@ -52,7 +62,9 @@ pub(crate) const HEX_DIGITS: &[u8; 16] = b"0123456789abcdef";
 
 /// In lower case.
 pub(crate) fn hex(bytes: &[u8]) -> String {
-    bytes.iter().flat_map(|&byte| hex_pair(byte)).map(char::from).collect()
+    let mut digits = vec![0; 2 * bytes.len()];
+    write_hex(bytes, &mut digits);
+    String::from_utf8(digits).expect("hex digits are ASCII")
 }
 
 /// Fills `digits`, two for each byte, as far as both go.

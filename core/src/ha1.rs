@@ -86,7 +86,7 @@ impl Hex {
 
     /// 32 or 64 hex digits in either case.
     pub(crate) fn parse(text: &[u8]) -> Option<Self> {
-        if !matches!(text.len(), 32 | 64) || !text.iter().all(u8::is_ascii_hexdigit) {
+        if !matches!(text.len(), 32 | 64) || !encoding::all(text, u8::is_ascii_hexdigit) {
             return None;
         }
         let mut hex = Self { digits: [0; 64], len: text.len() };
@@ -106,6 +106,7 @@ impl std::ops::Deref for Hex {
 
 impl Drop for Hex {
     fn drop(&mut self) {
-        self.digits.zeroize();
+        // A slice is wiped at once, an array byte by byte.
+        self.digits.as_mut_slice().zeroize();
     }
 }

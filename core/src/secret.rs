@@ -3,12 +3,12 @@
 use std::fmt;
 
 use subtle::ConstantTimeEq;
-use zeroize::Zeroizing;
+use zeroize::Zeroize;
 
 /// A password or anything as good as one. Wiped on drop, hidden from `Debug`,
 /// and compared in constant time.
 #[derive(Clone, Default)]
-pub struct Secret(Zeroizing<Vec<u8>>);
+pub struct Secret(Vec<u8>);
 
 impl Secret {
     /// The bytes themselves.
@@ -19,6 +19,17 @@ impl Secret {
     /// Whether there are no bytes.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+}
+
+impl Drop for Secret {
+    fn drop(&mut self) {
+        // A slice is wiped at once, a `Vec` byte by byte. Without an allocation the pointer
+        // dangles, and on that even a `memset` of no bytes is slow.
+        if self.0.capacity() > 0 {
+            self.0.as_mut_slice().zeroize();
+            self.0.spare_capacity_mut().zeroize();
+        }
     }
 }
 
@@ -43,7 +54,7 @@ impl fmt::Debug for Secret {
 
 impl From<Vec<u8>> for Secret {
     fn from(bytes: Vec<u8>) -> Self {
-        Self(Zeroizing::new(bytes))
+        Self(bytes)
     }
 }
 

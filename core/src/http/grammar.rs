@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use crate::limits;
+use crate::{encoding, limits};
 
 /// Says what is wrong, and never quotes the header.
 pub(super) type Parsed<T> = Result<T, &'static str>;
@@ -145,8 +145,7 @@ fn is_space(byte: u8) -> bool {
 
 /// Whether the bytes may stand in a quoted string.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
-    // Without an early exit the compiler checks many bytes at once.
-    bytes.iter().fold(true, |so_far, &byte| so_far & (!byte.is_ascii_control() | (byte == b'\t')))
+    encoding::is_header_text(bytes)
 }
 
 /// Writes a header's value. Callers have checked their text with [`is_text`].

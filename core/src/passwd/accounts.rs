@@ -62,7 +62,8 @@ impl Accounts {
         }
         if search.decoy.is_none() {
             let in_table = self.decoys.get(decoy_offset(user, self.decoys.len())).cloned();
-            search.decoy = in_table.or_else(|| self.seen.get()).map(Stored::Hash);
+            let seen = || self.users.has_lookup().then(|| self.seen.get()).flatten();
+            search.decoy = in_table.or_else(seen).map(Stored::Hash);
         }
         Ok(Some(search))
     }

@@ -167,10 +167,7 @@ impl Verdict {
     /// Callers escape or refuse their input. This is the last line of defence against a forged header.
     pub(crate) fn with_header(mut self, name: &'static str, value: impl Into<Vec<u8>>) -> Self {
         let value = value.into();
-        assert!(
-            !value.iter().any(|&byte| byte.is_ascii_control() && byte != b'\t'),
-            "a control character in {name}"
-        );
+        assert!(encoding::is_header_text(&value), "a control character in {name}");
         self.headers.push((name, value));
         self
     }

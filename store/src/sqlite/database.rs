@@ -158,6 +158,8 @@ pub(super) fn connect(path: &Path, flags: OpenFlags) -> Attempt<Connection> {
     // Closing would otherwise write without the lock, and delete by name a log that may by then
     // be another database's.
     sql.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
+    // Otherwise SQLite compiles some statements anew for each value that is bound to them.
+    sql.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     sql.busy_timeout(Duration::ZERO)?;
     Ok(sql)
 }
