@@ -1,6 +1,7 @@
 //! What the three web logins share: a [`Request`] goes into a [`Guard`], a [`Verdict`] comes out.
 
 mod cgi;
+pub(crate) mod fold;
 pub(crate) mod form;
 pub(crate) mod page;
 mod request;

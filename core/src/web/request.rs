@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::cgi;
+use super::fold::unfold;
 use super::form::Fields;
 use super::url::{self, Target};
 use crate::{Result, Secret, encoding};
@@ -46,9 +47,9 @@ impl Request {
         }
     }
 
-    /// Adds a header. Its name may be in any letter case.
+    /// Adds a header. Its name may be in any letter case, and its value may be folded.
     pub fn add_header(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> &mut Self {
-        self.headers.push((name.as_ref().into(), value.as_ref().trim_ascii().into()));
+        self.headers.push((name.as_ref().into(), unfold(value.as_ref()).into_owned().into()));
         self
     }
 

@@ -29,6 +29,8 @@ fn every_spelling_of_credentials_is_read() {
         ("nc=00000001", "nc=\"00000001\""),
         (", ", ","),
         (", ", "\t, ,"),
+        (", ", ",\r\n\t "),
+        ("Digest ", "Digest\n "),
     ] {
         let header = valid_header(&site);
         assert!(header.contains(plain));
@@ -69,6 +71,19 @@ fn broken_credentials_get_400_and_the_cause() {
     }
     let mut twice = authorized(valid_header(&site));
     assert_malformed(&site.send(twice.add_header("authorization", "Digest")), "twice");
+}
+
+#[test]
+fn the_client_reads_folded_headers() {
+    let fold = |value: &str| value.replace(", ", ",\r\n   ");
+    let site = Site::new(digest());
+    let client = Client::new("ada", "opensesame").build(SystemRandom).unwrap();
+    client.challenge([fold(&challenges(&site.prompt())[0])]).unwrap();
+    let header = client.authorization(b"GET", b"/report", b"").unwrap();
+    let verdict = site.send(&authorized(header.expose()));
+    let info = fold(&headers(&verdict, "Authentication-Info")[0]);
+    assert!(info.contains('\n'));
+    client.confirm(info.as_bytes(), b"").unwrap();
 }
 
 #[test]

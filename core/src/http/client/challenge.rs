@@ -8,6 +8,7 @@ use crate::http::formula::{Algorithm, Counted, Proof, Qop, count_digits};
 use crate::http::grammar::{self, Params, Parsed, Scheme, Writer};
 use crate::options::Value;
 use crate::secret::same;
+use crate::web::fold::unfold;
 use crate::web::url;
 use crate::{ErrorKind, Random, Result, Secret, encoding, random};
 
@@ -57,8 +58,8 @@ impl Challenge {
         let mut best: Option<Self> = None;
         let mut problem = "there is no Basic or Digest challenge";
         for line in lines {
-            let schemes =
-                grammar::schemes(line.as_ref().trim_ascii()).inspect_err(|why| problem = why);
+            let line = unfold(line.as_ref());
+            let schemes = grammar::schemes(&line).inspect_err(|why| problem = why);
             for scheme in schemes.unwrap_or_default() {
                 match Self::read(&scheme, client) {
                     Ok(Some(found))
@@ -180,7 +181,8 @@ impl Challenge {
     ) -> Result<Option<Self>> {
         let Some(digest) = &self.digest else { return Ok(None) };
         let broken = |why| ErrorKind::Protocol.error(format!("bad Authentication-Info: {why}"));
-        let info = Params::parse(info).map_err(broken)?;
+        let info = unfold(info);
+        let info = Params::parse(&info).map_err(broken)?;
         if let Some(rspauth) = info.get("rspauth").map_err(broken)? {
             if self.covers_body() && body.is_none() {
                 return Err(ErrorKind::Argument
