@@ -42,6 +42,12 @@ impl crate::Guard for Guard {
     }
 
     fn decide(&self, request: &Request, answer: &Answer, now: Time) -> Result<Verdict> {
+        Ok(self.judge(request, answer, now)?.in_reply_to(request))
+    }
+}
+
+impl Guard {
+    fn judge(&self, request: &Request, answer: &Answer, now: Time) -> Result<Verdict> {
         if let Some(script) = page::script(request) {
             return Ok(script);
         }

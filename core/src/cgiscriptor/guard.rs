@@ -56,6 +56,12 @@ impl crate::Guard for Guard {
     }
 
     fn decide(&self, request: &Request, _: &Answer, now: Time) -> Result<Verdict> {
+        Ok(self.judge(request, now)?.in_reply_to(request))
+    }
+}
+
+impl Guard {
+    fn judge(&self, request: &Request, now: Time) -> Result<Verdict> {
         let (area, path) = match area::locate(&self.areas, request) {
             Ok(Some(located)) => located,
             Ok(None) => return Ok(Verdict::guest()),

@@ -107,8 +107,8 @@ pub(super) fn peek_input(length: usize) -> Result<Secret> {
 }
 
 impl Verdict {
-    /// What a CGI script prints first. For a refusal it is the whole reply. For a grant it is
-    /// header lines alone, perhaps none, and the script goes on with its own.
+    /// What a CGI script prints first. For a refusal it is the whole reply, which for `HEAD` has
+    /// no body. For a grant it is header lines alone, perhaps none, and the script goes on with its own.
     pub fn cgi_reply(&self) -> Vec<u8> {
         let mut reply = Vec::new();
         if !self.granted() {
@@ -118,7 +118,9 @@ impl Verdict {
             reply.extend([name.as_bytes(), b": ", value, b"\r\n"].concat());
         }
         if !self.granted() {
-            reply.extend([b"\r\n", self.body()].concat());
+            reply.extend(b"\r\n");
+            // RFC 3875, 4.3.3.
+            reply.extend(if self.head { &[] } else { self.body() });
         }
         reply
     }

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Secret, encoding};
+use crate::{Request, Secret, encoding};
 
 /// Why a request was not let through. It is for the server's log; the client never sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,6 +106,8 @@ pub struct Verdict {
     status: u16,
     headers: Vec<(&'static str, Vec<u8>)>,
     body: Vec<u8>,
+    /// The request's method was `HEAD`.
+    pub(crate) head: bool,
     pub(crate) values: Vec<(&'static str, String)>,
     question: Option<Question>,
     /// What the guard that made this needs when it is handed back.
@@ -125,6 +127,7 @@ impl Verdict {
             status: 200,
             headers: Vec::new(),
             body: Vec::new(),
+            head: false,
             values: Vec::new(),
             question: None,
             receipt: None,
@@ -183,6 +186,11 @@ impl Verdict {
 
     pub(crate) fn with_detail(mut self, detail: impl Into<String>) -> Self {
         self.detail = Some(detail.into()).filter(|detail| !detail.is_empty());
+        self
+    }
+
+    pub(crate) fn in_reply_to(mut self, request: &Request) -> Self {
+        self.head = request.method == b"HEAD";
         self
     }
 

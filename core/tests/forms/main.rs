@@ -1,6 +1,7 @@
 //! The form logins through the public interface. One program, because each one costs a link.
 
 mod browser;
+mod cgi;
 mod cgiex_cookies;
 mod cgiex_flow;
 mod cgiex_hooks;

@@ -103,6 +103,17 @@ fn a_refusal_is_a_whole_reply() {
 }
 
 #[test]
+fn a_refusal_of_head_ends_with_its_headers() {
+    let site = Site::new(digest());
+    let granted = site.login(&mut Browser { method: "HEAD", ..Browser::ada() });
+    let prompt = site.send(&Request::new("HEAD", "/report"));
+    for refusal in [prompt.with_page(b"<p>Who are you?"), prompt, site.relogin(&granted)] {
+        let reply = refusal.cgi_reply();
+        assert!(reply.starts_with(b"Status: 401") && reply.ends_with(b"\r\n\r\n"));
+    }
+}
+
+#[test]
 fn a_grant_is_header_lines_and_two_variables() {
     let granted = Site::new(digest()).login(&mut Browser::ada());
     let expected =

@@ -60,7 +60,10 @@ impl Guard {
                 .map(|session| session.renewal(nonce, Reason::Relogin, now)),
             None => None,
         };
-        self.challenge(refusal.unwrap_or(Refusal::prompt(Reason::Relogin)), now)
+        let mut prompt =
+            self.challenge(refusal.unwrap_or(Refusal::prompt(Reason::Relogin)), now)?;
+        prompt.head = granted.head;
+        Ok(prompt)
     }
 
     /// 64 hex digits that belong to a session and cannot be worked out from what travels.

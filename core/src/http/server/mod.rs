@@ -57,6 +57,12 @@ impl crate::Guard for Guard {
     }
 
     fn decide(&self, request: &Request, answer: &Answer, now: Time) -> Result<Verdict> {
+        Ok(self.judge(request, answer, now)?.in_reply_to(request))
+    }
+}
+
+impl Guard {
+    fn judge(&self, request: &Request, answer: &Answer, now: Time) -> Result<Verdict> {
         let mut headers = self.credentials(request);
         let header = match (headers.next(), headers.next()) {
             (None, _) if self.settings.optional => return Ok(Verdict::guest()),
@@ -79,9 +85,7 @@ impl crate::Guard for Guard {
             (_, None) => Ok(self.prompt(Reason::NotOffered, now)?.with_detail("another scheme")),
         }
     }
-}
 
-impl Guard {
     fn credentials<'a>(&self, request: &'a Request) -> impl Iterator<Item = &'a [u8]> + use<'a> {
         request.headers(self.party.credentials).filter(|header| !header.is_empty())
     }
