@@ -103,6 +103,10 @@ fn explain(error: &clap::Error, arguments: &[OsString]) -> Outcome {
 fn has_operands(arguments: &[OsString]) -> bool {
     let [_program, words @ .., _last] = arguments else { return false };
     let root = Command::command();
-    let mut names = words.iter().filter(|word| *word != "help");
-    names.try_fold(&root, |command, name| command.find_subcommand(name)).is_none()
+    let named = words.iter().try_fold(&root, |command, word| {
+        command
+            .find_subcommand(word)
+            .or((word == "help" && command.has_subcommands()).then_some(command))
+    });
+    named.is_none()
 }

@@ -63,6 +63,7 @@ def test_password_that_is_an_option_needs_the_separator(password):
 def test_name_that_asks_for_help_is_no_match(user):
     assert libauth("verify", "users", user, stdin=b"x\n").returncode != 0
     assert libauth("verify", "users", user, "Home", stdin=b"x\n").returncode != 0
+    assert libauth("verify", "help", user, stdin=b"x\n").returncode != 0
 
 
 def test_file_name_user_and_realm_need_not_be_utf8():
