@@ -132,7 +132,7 @@ pub fn digest_response_with_options(options: &Options) -> Result<String> {
         ))
     })?;
     let protection = match (qop, nc, &cnonce) {
-        (Some(qop), Some(nc), Some(cnonce)) => {
+        (Some(qop), Some(Count(nc)), Some(cnonce)) => {
             Some(Protection { qop, nc, cnonce: cnonce.expose() })
         }
         (None, None, None) => None,
@@ -152,6 +152,21 @@ pub fn digest_response_with_options(options: &Options) -> Result<String> {
         protection,
         body: body.unwrap_or_default().expose(),
     })
+}
+
+/// The option `nc`. Copied from a header, `00000010` must not pass for ten.
+struct Count(u32);
+
+impl Value for Count {
+    fn parse(text: &[u8]) -> Result<Self, &'static str> {
+        let count = match text {
+            [b'0', _, _, _, _, _, _, _] => parse_count(text),
+            _ => u32::parse(text).ok(),
+        };
+        count
+            .map(Self)
+            .ok_or("a whole number from 0 to 4294967295, or as in a header, such as 0000001f")
+    }
 }
 
 /// The parameters of one request, spelled as they travel, which is how they are hashed.
@@ -193,6 +208,11 @@ impl Proof<'_> {
     pub(super) fn covers_body(&self) -> bool {
         self.counted.is_some_and(|counted| counted.qop == Qop::AuthInt)
     }
+}
+
+pub(super) fn parse_count(digits: &[u8]) -> Option<u32> {
+    let add = |count: u32, &digit: &u8| Some(count << 4 | char::from(digit).to_digit(16)?);
+    (1..=8).contains(&digits.len()).then(|| digits.iter().try_fold(0, add))?
 }
 
 /// A count as eight hex digits.

@@ -47,6 +47,21 @@ fn the_client_of_these_tests_matches_the_vectors_too() {
 }
 
 #[test]
+fn a_count_copied_from_a_header_is_hex() {
+    let base =
+        ["user", "realm", "password", "method", "uri", "nonce", "cnonce"].map(|name| (name, "x"));
+    let response = |nc| {
+        digest_response_with_options(&options(
+            &[&base[..], &[("qop", "auth"), ("nc", nc)]].concat(),
+        ))
+    };
+    for (header, number) in [("00000010", "16"), ("0000001F", "31"), ("00989680", "10000000")] {
+        assert_eq!(response(header).unwrap(), response(number).unwrap());
+    }
+    assert!(response("0000001g").is_err() && response("1f").is_err());
+}
+
+#[test]
 fn inputs_that_do_not_fit_together_are_named() {
     let base = ["user", "realm", "password", "method", "uri", "nonce"].map(|name| (name, "x"));
     for (extra, words) in [

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use crate::ha1::{DigestHash, Hex};
-use crate::http::formula::{Algorithm, Counted, Proof, Qop};
+use crate::http::formula::{Algorithm, Counted, Proof, Qop, parse_count};
 use crate::http::grammar::{Params, Parsed};
 use crate::options::Value;
 use crate::web::url::{self, Target};
@@ -82,11 +82,6 @@ impl<'a> Credentials<'a> {
             && path(signed.path).eq(path(asked.path))
             && query(signed.query.unwrap_or_default()).eq(query(asked.query.unwrap_or_default()))
     }
-}
-
-fn parse_count(digits: &[u8]) -> Option<u32> {
-    let add = |count: u32, &digit: &u8| Some(count << 4 | char::from(digit).to_digit(16)?);
-    (1..=8).contains(&digits.len()).then(|| digits.iter().try_fold(0, add))?
 }
 
 /// `charset'language'value` (RFC 8187), as UTF-8.
