@@ -12,6 +12,9 @@ const SCRIPT_FIELD: &str = "libauth_script=";
 const FRAME: &str = include_str!("frame.html");
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'unsafe-inline'; img-src data:; \
     form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
+/// Without the script a site's own password field keeps its name, and what is typed there would be sent.
+const HIDE_NAMED_PASSWORDS: &str =
+    "<style>input[type=password][name]:not([name='']) { display: none !important; }</style>";
 
 pub(crate) const FAILED: &str = "The user name or password is not right.";
 pub(crate) const NEEDS_SCRIPT: &str =
@@ -112,7 +115,8 @@ pub(crate) fn script_element(request: &Request, settings: &[(&str, &str)]) -> St
         .flat_map(|(name, value)| [format!(" data-{name}=\""), escape(value), "\"".into()])
         .collect();
     format!(
-        "<script src=\"{}\"{attributes}></script><noscript><p class=\"error\">{NEEDS_SCRIPT}</p></noscript>",
+        "<script src=\"{}\"{attributes}></script>\
+         <noscript>{HIDE_NAMED_PASSWORDS}<p class=\"error\">{NEEDS_SCRIPT}</p></noscript>",
         escape(&source)
     )
 }
