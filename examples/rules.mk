@@ -14,3 +14,10 @@ demo: setup-build
 	@echo "Building the library and its bindings..."
 	@$(MAKE) --silent --no-print-directory build
 	@PYTHONPATH=examples python3 -m demo
+
+# `make site PORT=8000` fixes the port.
+.PHONY: site
+site: setup-build
+	@echo "Building the Python package..."
+	@$(MAKE) --silent --no-print-directory build-python
+	@PYTHONPATH="examples:$(BUILD)/python" exec python3 -m example_site $(PORT)

@@ -1,0 +1,1 @@
+"""A small site with a page behind each web login. `make site` starts it."""
