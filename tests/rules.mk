@@ -1,11 +1,15 @@
-TESTS += test-across test-install
+TESTS += test-across test-browser test-install
 APT_TEST += binutils git pkg-config tcllib
 APT_TEST += apache2-bin libwww-perl lighttpd python3 redis-server
+APT_TEST += chromium chromium-driver
 
 PYTEST_ACROSS := PYTHONPATH="$(CURDIR)/examples:$(BUILD)/python" "$(VENV)/bin/pytest" -q
 
 test-across: build
-	$(PYTEST_ACROSS) tests --ignore tests/test_install.py
+	$(PYTEST_ACROSS) tests --ignore tests/browser --ignore tests/test_install.py
+
+test-browser: build-cli build-python
+	$(PYTEST_ACROSS) tests/browser
 
 # Apart from the rest, because it needs a release build.
 test-install: release-c release-cli

@@ -10,15 +10,15 @@ USER, PASSWORD, REALM = "Ada", "opensesame", "Members"
 SALT = "5a17" * 10
 
 
-def libauth(*arguments: str | Path, typed: str = "") -> None:
-    """Runs the command, which must succeed."""
-    subprocess.run(
+def libauth(*arguments: str | Path, typed: str = "") -> str:
+    """Runs the command, which must succeed, and gives what it printed."""
+    return subprocess.run(
         [BUILD / "bin" / "libauth", *arguments],
         input=typed.encode(),
         capture_output=True,
         timeout=PATIENCE_SECONDS,
         check=True,
-    )
+    ).stdout.decode()
 
 
 def write_accounts(directory: Path) -> dict[str, str]:
