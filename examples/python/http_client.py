@@ -18,7 +18,7 @@ try:
     with closing(HTTPConnection(parts.netloc, timeout=30)) as connection:
         again = True
         while again:
-            headers = dict([exchange.header]) if exchange.header else {}
+            headers = {exchange.header[0]: exchange.header[1].encode()} if exchange.header else {}
             connection.request("GET", target, headers=headers)
             reply = connection.getresponse()
             again = exchange.reply(reply.status, reply.getheaders(), reply.read())

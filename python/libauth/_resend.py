@@ -1,6 +1,12 @@
 """What the adapters for requests and httpx both need to send a request again."""
 
+from libauth._wire import latin_1
 from libauth.http import Exchange
+
+
+def authorization(exchange: Exchange) -> str | None:
+    """The value to send now, with one character for each byte."""
+    return latin_1(exchange.header[1]) if exchange.header else None
 
 
 def lacked_own_header(exchange: Exchange, sent: str | None, status: int) -> bool:
@@ -10,7 +16,7 @@ def lacked_own_header(exchange: Exchange, sent: str | None, status: int) -> bool
     answer 400 to credentials for another URI.
     """
     refused = status == 401 or (status == 400 and sent is not None)
-    return refused and exchange.header is not None and exchange.header[1] != sent
+    return refused and authorization(exchange) not in (None, sent)
 
 
 def with_cookies(sent: str, new: str) -> str:

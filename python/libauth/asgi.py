@@ -9,6 +9,7 @@ from urllib.parse import quote, unquote_to_bytes
 
 from libauth import ArgumentError, Guard, Request, Verdict
 from libauth._log import log_refusal
+from libauth._wire import octets
 
 __all__ = ["Middleware"]
 
@@ -166,4 +167,4 @@ async def _refuse(verdict: Verdict, scope: _Scope, receive: _Receive, send: _Sen
 
 
 def _headers(verdict: Verdict) -> list[tuple[bytes, bytes]]:
-    return [(name.lower().encode(), value.encode("latin-1")) for name, value in verdict.headers]
+    return [(name.lower().encode(), octets(value)) for name, value in verdict.headers]

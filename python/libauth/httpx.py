@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import httpx
 
 from libauth import http
-from libauth._resend import lacked_own_header, with_cookies
+from libauth._resend import authorization, lacked_own_header, with_cookies
 
 if TYPE_CHECKING:
     from libauth._native import _Text, _Texts
@@ -115,8 +115,8 @@ class _Login:
     def _signed(self, request: httpx.Request, cookies: httpx.Cookies) -> httpx.Request:
         headers = _latin_1(request)
         headers.pop("Authorization", None)
-        if header := self.exchange.header:
-            headers[header[0]] = header[1]
+        if value := authorization(self.exchange):
+            headers["Authorization"] = value
         if cookies:
             bare = httpx.Request(request.method, request.url, cookies=cookies)
             if new := _latin_1(bare).get("Cookie"):

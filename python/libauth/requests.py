@@ -11,7 +11,7 @@ from requests.cookies import get_cookie_header
 from requests.utils import rewind_body, urldefragauth
 
 from libauth import ArgumentError, http
-from libauth._resend import lacked_own_header, with_cookies
+from libauth._resend import authorization, lacked_own_header, with_cookies
 
 if TYPE_CHECKING:
     from libauth._native import _Text, _Texts
@@ -51,7 +51,7 @@ class _Login:
 
     def sign(self, request: PreparedRequest) -> None:
         exchange = self._begin(request)
-        _set_header(request, exchange.header)
+        _set_header(request, authorization(exchange))
         self._signed[_identity(request)] = exchange
 
     def on_response(self, response: Response, **options: Any) -> Response:
@@ -87,8 +87,7 @@ class _Login:
         # A Location need not be HTTP.
         with suppress(ArgumentError):
             self.sign(following)
-        if value := _sent(following):
-            _set_header(first, ("Authorization", value))
+        _set_header(first, _sent(following))
 
 
 def _identity(request: PreparedRequest) -> tuple[object, ...]:
@@ -100,9 +99,10 @@ def _sent(request: PreparedRequest) -> str | None:
     return value.decode("latin-1") if isinstance(value, bytes) else value
 
 
-def _set_header(request: PreparedRequest, header: tuple[str, str] | None) -> None:
+def _set_header(request: PreparedRequest, value: str | None) -> None:
     request.headers.pop("Authorization", None)
-    request.headers.update([header] if header else [])
+    if value:
+        request.headers["Authorization"] = value
 
 
 def _body(request: PreparedRequest) -> _Text | None:
@@ -113,7 +113,8 @@ def _body(request: PreparedRequest) -> _Text | None:
 
 def _reply(exchange: http.Exchange, response: Response) -> bool:
     # Those of urllib3 keep repeated lines apart, so a broken challenge spoils no other.
-    headers = getattr(response.raw, "headers", response.headers)
+    lines = getattr(response.raw, "headers", response.headers).items()
+    headers = [(name, value.encode("latin-1", "replace")) for name, value in lines]
     try:
         body = response.content if exchange.needs_reply_body else None
         return exchange.reply(response.status_code, headers, body)
@@ -129,7 +130,7 @@ def _send_again(refusal: Response, exchange: http.Exchange, options: dict[str, A
     request = refusal.request.copy()
     if _body(request) is None:
         rewind_body(request)
-    _set_header(request, exchange.header)
+    _set_header(request, authorization(exchange))
     bare = request.copy()
     sent = bare.headers.pop("Cookie", "")
     if new := get_cookie_header(refusal.cookies, bare):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from libauth import Guard, Request
 from libauth._log import log_refusal
+from libauth._wire import latin_1
 
 if TYPE_CHECKING:
     from _typeshed import OptExcInfo, WriteableBuffer
@@ -31,22 +32,23 @@ class Middleware:
         if wanted := self.guard.body_wanted(request):
             request.set_body(_peek(environ, wanted))
         verdict = self.guard.check(request)
+        own = [(name, latin_1(value)) for name, value in verdict.headers]
         if not verdict:
             log_refusal(request, environ.get("REMOTE_ADDR"), verdict)
-            start_response(verdict.status_line, verdict.headers)
+            start_response(verdict.status_line, own)
             return [] if environ["REQUEST_METHOD"] == "HEAD" else [verdict.body]
 
         # A guest must not pass for a user whom something else has named.
         environ.pop("REMOTE_USER", None)
         environ.pop("AUTH_TYPE", None)
         for name, value in verdict.environment.items():
-            environ[name] = value.encode().decode("latin-1")
+            environ[name] = latin_1(value)
         environ["libauth.verdict"] = verdict
 
         def start(
             status: str, headers: list[tuple[str, str]], exc_info: OptExcInfo | None = None
         ) -> Callable[[bytes], object]:
-            return start_response(status, [*headers, *verdict.headers], exc_info)
+            return start_response(status, [*headers, *own], exc_info)
 
         return self.app(environ, start)
 

@@ -1,16 +1,16 @@
-//! Headers and CGI variables. As in `http.client` and WSGI, a `str` has one character for each byte.
+//! Headers and CGI variables, whose bytes need not be UTF-8.
 
 use libauth_core::ErrorKind;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList, PyString, PyTuple};
+use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
 
 use crate::boundary::Result;
 use crate::convert::{self, Object, Text, is_sequence, wrong_type};
 
 pub(crate) type Pair<T> = (T, T);
 
-/// `None` for a value that is not text.
+/// As in WSGI, a `str` has one character for each byte. `None` for a value that is not text.
 pub(crate) fn if_octets<'a>(value: &'a Object<'_>, name: &str) -> Result<Option<Text<'a>>> {
     let Ok(string) = value.cast::<PyString>() else { return convert::if_text(value, name) };
     let Ok(text) = string.to_str() else { return unescape(string, name).map(Some) };
@@ -23,8 +23,15 @@ pub(crate) fn if_octets<'a>(value: &'a Object<'_>, name: &str) -> Result<Option<
     Ok(Some(Text::Copied(bytes.into())))
 }
 
+/// A `str` is UTF-8, unless it is what `http.client` makes of UTF-8: one character for each byte.
 pub(crate) fn octets<'a>(value: &'a Object<'_>, name: &str) -> Result<Text<'a>> {
-    if_octets(value, name)?.ok_or_else(|| wrong_type(value, name, "str or bytes"))
+    let bytes = if_octets(value, name)?.ok_or_else(|| wrong_type(value, name, "str or bytes"))?;
+    match value.cast::<PyString>() {
+        Ok(string) if !bytes.is_ascii() && str::from_utf8(&bytes).is_err() => {
+            unescape(string, name)
+        }
+        _ => Ok(bytes),
+    }
 }
 
 /// `os.environ` and aiohttp keep bytes that are not UTF-8 as lone surrogates.
@@ -36,10 +43,15 @@ pub(crate) fn unescape(string: &Bound<'_, PyString>, name: &str) -> Result<Text<
     convert::secret(&bytes, name).map(Text::Copied)
 }
 
-pub(crate) fn string<'py>(py: Python<'py>, bytes: &[u8]) -> Bound<'py, PyString> {
+/// Bytes that are not UTF-8 become lone surrogates, which [`octets`] turns back.
+pub(crate) fn string<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyString>> {
     match str::from_utf8(bytes) {
-        Ok(text) if text.is_ascii() => PyString::new(py, text),
-        _ => PyString::new(py, &bytes.iter().copied().map(char::from).collect::<String>()),
+        Ok(text) => Ok(PyString::new(py, text)),
+        Err(_) => PyString::from_encoded_object(
+            &PyBytes::new(py, bytes),
+            Some(c"utf-8"),
+            Some(c"surrogateescape"),
+        ),
     }
 }
 
@@ -47,7 +59,8 @@ pub(crate) fn list<'py>(
     py: Python<'py>,
     headers: &[(&str, Vec<u8>)],
 ) -> PyResult<Bound<'py, PyList>> {
-    PyList::new(py, headers.iter().map(|(name, value)| (*name, string(py, value))))
+    let pairs = headers.iter().map(|(name, value)| Ok((*name, string(py, value)?)));
+    PyList::new(py, pairs.collect::<PyResult<Vec<_>>>()?)
 }
 
 /// The items of a mapping or of an `email.message.Message`, or pairs as they come.

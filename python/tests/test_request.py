@@ -4,6 +4,7 @@ import base64
 import io
 import os
 from email.message import Message
+from hashlib import md5
 from types import MappingProxyType
 
 import pytest
@@ -49,15 +50,24 @@ def test_unencodable_header_stays_out_of_the_error():
 
 
 @pytest.mark.parametrize("realm", [b"Caf\xe9", "Café".encode(), "Łódź".encode()])
-def test_header_has_one_character_for_each_byte(members, realm):
+def test_header_is_utf_8_and_keeps_other_bytes(members, realm):
     guard, client = members(realm=realm), http.Client("ada", "mine")
     headers = guard.check(Request("GET", "/")).headers
     challenges = [value for name, value in headers if name == "WWW-Authenticate"]
-    assert realm in challenges[0].encode("latin-1")
+    assert realm in challenges[0].encode("utf-8", "surrogateescape")
     client.challenge(challenges)
     header = client.authorization("GET", "/")
-    assert realm in header.encode("latin-1")
+    assert realm in header.encode("utf-8", "surrogateescape")
     assert guard.check(Request("GET", "/", {"Authorization": header})).user == "ada"
+
+
+@pytest.mark.parametrize("realm", ["Café", "Łódź"])
+@pytest.mark.parametrize("decoding", ["utf-8", "latin-1"])
+def test_challenge_is_hashed_as_utf_8_however_it_was_decoded(realm, decoding):
+    client = http.Client("ada", "mine")
+    client.challenge([f'Digest realm="{realm}", nonce="n"'.encode().decode(decoding)])
+    ha1, ha2 = (md5(text.encode()).hexdigest() for text in (f"ada:{realm}:mine", "GET:/"))
+    assert md5(f"{ha1}:n:{ha2}".encode()).hexdigest() in client.authorization("GET", "/")
 
 
 @pytest.mark.parametrize(

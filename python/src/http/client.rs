@@ -1,5 +1,6 @@
 //! `libauth.http.Client` and `Exchange`. Only a large body is worth releasing the GIL for.
 
+use libauth_core::Secret;
 use libauth_core::{ErrorKind, SystemRandom, http};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
@@ -67,7 +68,7 @@ impl Client {
             let body = optional(body, "body")?.unwrap_or_default();
             let pace = Pace::for_bytes(body.len());
             let header = pace.run(py, || self.0.authorization(&method, &target, &body))?;
-            Ok(headers::string(py, header.expose()))
+            Ok(headers::string(py, header.expose())?)
         })
     }
 
@@ -135,7 +136,9 @@ impl Exchange {
     fn header<'py>(&self, py: Python<'py>) -> PyResult<Option<(&str, Bound<'py, PyString>)>> {
         boundary(|| {
             self.inner.with(|inner| {
-                Ok(inner.header().map(|(name, value)| (name, headers::string(py, value.expose()))))
+                let pair =
+                    |(name, value): (_, &Secret)| Ok((name, headers::string(py, value.expose())?));
+                inner.header().map(pair).transpose()
             })
         })
     }
