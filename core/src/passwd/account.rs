@@ -1,7 +1,5 @@
 //! What is known of one user in one realm, and the check of a password against it.
 
-use std::borrow::Cow;
-
 use super::entry::Entry;
 use crate::crypt::{self, Kind};
 use crate::ha1::{DigestHash, Hex};
@@ -83,13 +81,14 @@ impl Stored {
 }
 
 impl Search {
-    /// [`check`](Self::check) for a password from a client, which may have sent it as Latin-1.
+    /// [`check`](Self::check) for a password from a client, which may send it as UTF-8
+    /// where it was set as Latin-1, or the reverse.
     pub(crate) fn check_sent(&self, user: &str, realm: &str, password: &Secret) -> Result<Outcome> {
         let outcome = self.check(user, realm, password)?;
-        match encoding::text(password.expose()) {
-            Cow::Owned(text) if outcome != Outcome::Match && text.len() <= limits::PASSWORD => {
-                self.check(user, realm, &text.into())
-            }
+        let mut spellings = encoding::secret_spellings(password).into_iter();
+        match spellings.find(|other| other != password && other.expose().len() <= limits::PASSWORD)
+        {
+            Some(other) if outcome != Outcome::Match => self.check(user, realm, &other),
             _ => Ok(outcome),
         }
     }

@@ -47,6 +47,14 @@ fn latin_1_and_colons_in_the_password_are_understood() {
 }
 
 #[test]
+fn a_password_that_was_set_as_latin_1_matches_a_client_that_sends_utf_8() {
+    let record = "{SHA}dqrjzbV9ODNCJ37nmMywaFjhNEk=";
+    let site = Site::new(settings(Users::new().with("ada", record)));
+    assert!(site.send(&basic("ada", "crème")).granted());
+    assert_prompts(&site.send(&basic("ada", "créme")), Reason::WrongPassword);
+}
+
+#[test]
 fn every_kind_of_record_takes_the_password_and_never_itself() {
     let site = Site::new(settings(Users::new().with_lookup()));
     for record in [Browser::ada().ha1(), sha1_record("opensesame"), "{PLAIN}opensesame".into()] {
