@@ -100,6 +100,14 @@ impl<'a> Reader<'a> {
         Ok(values.pop())
     }
 
+    /// The same where an empty value, which is Tcl's "nothing", can only mean the default.
+    pub(crate) fn filled<T: Value>(&mut self, name: &'static str) -> Result<Option<T>> {
+        let value = self.get::<Secret>(name)?.filter(|value| !value.is_empty());
+        value
+            .map(|value| T::parse(value.expose()).map_err(|wanted| must_be(name, wanted)))
+            .transpose()
+    }
+
     /// Replaces `field` if the option is given.
     pub(crate) fn set<T: Value>(&mut self, name: &'static str, field: &mut T) -> Result<()> {
         if let Some(value) = self.get(name)? {

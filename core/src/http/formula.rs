@@ -123,10 +123,10 @@ pub fn digest_response_with_options(options: &Options) -> Result<String> {
             .map(|name| options.required::<Secret>(name));
         let (cnonce, body) = (options.get::<Secret>("cnonce")?, options.get::<Secret>("body")?);
         Ok((
-            options.get("algorithm")?,
+            options.filled("algorithm")?,
             texts,
-            options.get("qop")?,
-            options.get("nc")?,
+            options.filled("qop")?,
+            options.filled("nc")?,
             cnonce,
             body,
         ))
@@ -135,7 +135,7 @@ pub fn digest_response_with_options(options: &Options) -> Result<String> {
         (Some(qop), Some(Count(nc)), Some(cnonce)) => {
             Some(Protection { qop, nc, cnonce: cnonce.expose() })
         }
-        (None, None, None) => None,
+        (None, None, cnonce) if cnonce.as_ref().is_none_or(Secret::is_empty) => None,
         _ => {
             return Err(must_be("qop", "given together with nc and cnonce, or all three left out"));
         }

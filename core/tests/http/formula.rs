@@ -16,10 +16,8 @@ fn vectors_match() {
     for row in vectors::read("digest") {
         let names = ["algorithm", "user", "realm", "password", "method", "uri", "nonce", "body"];
         let mut pairs = names.map(|name| (name, row.text(name))).to_vec();
-        let nc = count(&row).map(|count| count.to_string());
-        if let Some(nc) = &nc {
-            pairs.extend([("nc", &**nc), ("qop", row.text("qop")), ("cnonce", row.text("cnonce"))]);
-        }
+        let nc = count(&row).map(|count| count.to_string()).unwrap_or_default();
+        pairs.extend([("nc", &*nc), ("qop", row.text("qop")), ("cnonce", row.text("cnonce"))]);
         assert_eq!(digest_response_with_options(&options(&pairs)).unwrap(), row.text("response"));
     }
 }
