@@ -5,14 +5,16 @@ import subprocess
 import sys
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlencode
 
 import pytest
-from demo.accounts import write_accounts
+from demo.accounts import PASSWORD, USER, write_accounts
+from demo.form_client import LoginPage
 from demo.programs import LANGUAGES, PATIENCE_SECONDS, example
 from digest_by_hand import TARGET, authorization
 from guarded import Site
 
-from libauth import Request
+from libauth import Request, cgiscriptor
 
 PROCESSES = 16
 FORK = multiprocessing.get_context("fork")
@@ -99,6 +101,34 @@ def test_request_replayed_to_cgi_scripts_in_every_language_is_accepted_once(stor
     with ThreadPoolExecutor(PROCESSES) as pool:
         replies = Counter(pool.map(run, [*LANGUAGES] * 4))
     assert replies == {(True, False): 1, (False, True): PROCESSES - 1}
+
+
+@pytest.mark.parametrize("place", ["directory", "sqlite", "redis"])
+def test_login_ticket_sent_by_16_processes_at_once_works_once(place, request, tmp_path):
+    options = {
+        "passwords": write_accounts(tmp_path)["EXAMPLE_ACCOUNTS"],
+        "sessions": tmp_path / "sessions" if place == "directory" else None,
+        "store": request.getfixturevalue("redis").url
+        if place == "redis"
+        else f"sqlite:{tmp_path}/store.db",
+    }
+    first = cgiscriptor.Guard(**options)
+    pages = [LoginPage(first.check(Request("GET", "/")).body) for _ in range(20)]
+    headers = {"Content-Type": "application/x-www-form-urlencoded"}
+    logins = [
+        Request("POST", "/", headers, urlencode(page.filled_in(USER, PASSWORD))) for page in pages
+    ]
+
+    def race(wait_for_all):
+        guard, outcomes = cgiscriptor.Guard(**options), []
+        for login in logins:
+            wait_for_all()
+            verdict = guard.check(login)
+            outcomes.append("login" if verdict.login else verdict.reason)
+        return outcomes
+
+    tallies = [Counter(outcomes) for outcomes in zip(*at_once(race), strict=True)]
+    assert tallies == [{"login": 1, "stale": PROCESSES - 1}] * len(logins)
 
 
 def test_processes_that_start_at_once_agree_on_the_signing_key(store):
