@@ -16,12 +16,14 @@ import libauth.requests
 
 
 class Handler(BaseHTTPRequestHandler):
-    """Echoes the body to a user. `?status=302&to=URL` redirects."""
+    """Echoes the body to a user. `?status=302&to=URL` redirects, and so does a POST to /form."""
 
     def do_GET(self):
         site, body = self.server, self.read_body()
         verdict = site.guard.check(libauth.Request(self.command, self.path, self.headers, body))
         query = dict(parse_qsl(urlsplit(self.path).query))
+        if (self.command, self.path) == ("POST", "/form"):
+            query = {"status": 303, "to": self.path}
         status = int(query.get("status", 200)) if verdict else verdict.status
         site.log.append((self.path, status, self.headers))
         reply = body if verdict else verdict.body
@@ -221,6 +223,13 @@ def test_httpx_auth_that_follows_redirects_signs_each_before_it_is_sent(serve, l
     assert library.send(url, auth, b"body", follow=False).status_code == 401
     assert site.statuses() == [401, 307, 303]
     assert [headers["Authorization"] for _, _, headers in other.log] == [None]
+
+
+def test_post_that_redirects_to_its_own_uri_is_no_failure_for_a_throttle(serve, library):
+    site, is_requests = serve(throttle=1), type(library) is Requests
+    auth = library.Auth("ada", "mine", **{} if is_requests else {"follow_redirects": True})
+    library.send(f"{site.url}/form", auth, b"body", follow=is_requests)
+    assert site.statuses() == [401, 303, 200]
 
 
 @pytest.mark.parametrize("kind", ["basic", "digest"])
