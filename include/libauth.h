@@ -267,7 +267,7 @@ libauth_status libauth_guard_protect_cgi(const struct libauth_guard *guard,
                                          struct libauth_verdict **out);
 
 /**
- * Prints libauth_verdict_cgi_reply() on standard output, and on a grant sets REMOTE_USER and
+ * Prints libauth_verdict_cgi_reply() on standard output, and sets or removes REMOTE_USER and
  * AUTH_TYPE. LIBAUTH_OK for a grant, else LIBAUTH_DENIED. Like setenv(), it is not for threads.
  */
 LIBAUTH_MUST_USE libauth_status libauth_verdict_send_cgi(const struct libauth_verdict *verdict);
@@ -1173,6 +1173,11 @@ struct libauth_pair libauth_verdict_value(const struct libauth_verdict *verdict,
  */
 struct libauth_pair libauth_verdict_environment(const struct libauth_verdict *verdict,
                                                 size_t index);
+
+/**
+ * The name at `index` of the variables to remove, because nobody is logged in. Absent past the end.
+ */
+struct libauth_str libauth_verdict_unset(const struct libauth_verdict *verdict, size_t index);
 
 /**
  * Gives what a CGI script prints first: for a refusal the whole reply, for a grant header lines alone.

@@ -31,7 +31,7 @@ pub extern "C" fn libauth_guard_protect_cgi(
     }
 }
 
-/// Prints libauth_verdict_cgi_reply() on standard output, and on a grant sets REMOTE_USER and
+/// Prints libauth_verdict_cgi_reply() on standard output, and sets or removes REMOTE_USER and
 /// AUTH_TYPE. LIBAUTH_OK for a grant, else LIBAUTH_DENIED. Like setenv(), it is not for threads.
 #[unsafe(no_mangle)]
 #[must_use]
@@ -43,6 +43,10 @@ fn send(verdict: Verdict) -> Result<Verdict> {
     for (name, value) in verdict.environment() {
         // SAFETY: the caller is told that no other thread may use the environment meanwhile.
         unsafe { std::env::set_var(name, value) };
+    }
+    for name in verdict.unset() {
+        // SAFETY: as above.
+        unsafe { std::env::remove_var(name) };
     }
     // SAFETY: NULL means every stream. What C has buffered must come first.
     unsafe { fflush(std::ptr::null_mut()) };

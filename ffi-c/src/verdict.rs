@@ -115,6 +115,15 @@ pub extern "C" fn libauth_verdict_environment(
     libauth_pair::of(verdict.and_then(|verdict| verdict.0.environment().nth(index)))
 }
 
+/// The name at `index` of the variables to remove, because nobody is logged in. Absent past the end.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_unset(
+    verdict: Option<&libauth_verdict>,
+    index: usize,
+) -> libauth_str {
+    libauth_str::of(verdict.and_then(|verdict| verdict.0.unset().get(index).copied()))
+}
+
 /// Gives what a CGI script prints first: for a refusal the whole reply, for a grant header lines alone.
 #[unsafe(no_mangle)]
 #[must_use]

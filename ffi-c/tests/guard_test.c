@@ -201,6 +201,21 @@ static void protect_cgi_sets_remote_user(void) {
     unsetenv("AUTH_TYPE");
     CHECK_OK(libauth_verdict_send_cgi(verdict));
     CHECK(equal(S(getenv("AUTH_TYPE")), S("Basic")));
+    CHECK(libauth_verdict_unset(verdict, 0).ptr == NULL);
+    libauth_verdict_free(verdict);
+    libauth_guard_free(guard);
+}
+
+static void guest_does_not_keep_the_name_of_an_earlier_user(void) {
+    libauth_guard *guard = new_guard(OPTIONS(SITE, ADA, {"optional", S("1")}));
+    setenv("REQUEST_METHOD", "GET", 1);
+    setenv("REMOTE_USER", "ada", 1);
+    setenv("AUTH_TYPE", "Basic", 1);
+    unsetenv("HTTP_AUTHORIZATION");
+    libauth_verdict *verdict;
+    CHECK_OK(libauth_guard_protect_cgi(guard, &verdict));
+    CHECK(getenv("REMOTE_USER") == NULL && getenv("AUTH_TYPE") == NULL);
+    CHECK(equal(libauth_verdict_unset(verdict, 0), S("REMOTE_USER")));
     libauth_verdict_free(verdict);
     libauth_guard_free(guard);
 }
@@ -244,6 +259,7 @@ const test TESTS[] = {
     TEST(passwords_change_as_allow_admin_lets_them),
     TEST(variables_and_setters_give_the_address_that_is_throttled),
     TEST(protect_cgi_sets_remote_user),
+    TEST(guest_does_not_keep_the_name_of_an_earlier_user),
     TEST(null_is_an_error_and_never_a_grant),
     {0},
 };

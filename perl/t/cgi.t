@@ -56,6 +56,10 @@ sub Recorder::PRINT { my ( $text, $bytes ) = @_; return ${$text} .= $bytes . ( $
     ok( $guard->protect_cgi, 'a grant is true' );
     is_deeply( [ @ENV{qw(REMOTE_USER AUTH_TYPE)} ], [qw(ada Basic)], 'and sets the variables' );
     ok( $guard->check( Authen::Libauth::Request->from_cgi ), 'from_cgi reads %ENV' );
+
+    delete $ENV{HTTP_AUTHORIZATION};
+    ok( guard( users => { ada => 'x' }, optional => 1 )->protect_cgi, 'a guest comes next' );
+    is_deeply( [ grep { exists $ENV{$_} } qw(REMOTE_USER AUTH_TYPE) ], [], 'and is not that user' );
 }
 
 delete $ENV{REQUEST_METHOD};

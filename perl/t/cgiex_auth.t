@@ -38,6 +38,7 @@ ok( run( { properties('opensesame') } ),     'and a function of a hash' );
 is( $ENV{REMOTE_USER}, 'ada', 'it sets the variable' );
 ok( !run( auth('wrong') ), 'a wrong password is false' );
 like( $printed, qr/^Content-Security-Policy: .*\r\n\r\n.*is not right/ms, 'and gets our page' );
+ok( !exists $ENV{REMOTE_USER}, 'and not the name of the last user' );
 
 my $auth = auth('opensesame');
 run($auth);

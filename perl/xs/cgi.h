@@ -73,10 +73,17 @@ static SV *protect_cgi(pTHX_ const MAGIC *guard)
     HV *class = gv_stashpv(libauth_requestPtr_kind.class_name, GV_ADD);
     SV *object = check_request(aTHX_ guard, cgi_request(aTHX_ class));
     const libauth_verdict *verdict = verdict_in(aTHX_ object);
+    HV *environment;
     libauth_buf reply;
+    libauth_str name;
+    size_t at;
 
     check(aTHX_ libauth_verdict_cgi_reply(verdict, &reply));
     print_bytes(aTHX_ append_buffer(aTHX_ outside_text(aTHX_ EMPTY), &reply));
-    store_pairs(aTHX_ get_hv("ENV", GV_ADD), verdict, libauth_verdict_environment);
+    /* Only now, because a tied STDOUT runs code that could replace %ENV. */
+    environment = get_hv("ENV", GV_ADD);
+    store_pairs(aTHX_ environment, verdict, libauth_verdict_environment);
+    for (at = 0; (name = libauth_verdict_unset(verdict, at)).ptr; at++)
+        (void)hv_delete(environment, name.ptr, (I32)name.len, G_DISCARD);
     return object;
 }

@@ -80,6 +80,17 @@ environment(libauth_verdict *self)
     RETURN_VALUE(table_of(aTHX_ self, libauth_verdict_environment));
 
 void
+unset(libauth_verdict *self)
+  PREINIT:
+    libauth_str name;
+    size_t at;
+  PPCODE:
+    for (at = 0; (name = libauth_verdict_unset(self, at)).ptr; at++)
+        mXPUSHp(name.ptr, name.len);
+    if (GIMME_V == G_SCALAR)
+        mXPUSHu(at);
+
+void
 cgi_reply(libauth_verdict *self)
   PPCODE:
     RETURN_OUTSIDE_TEXT(libauth_verdict_cgi_reply(self, &out));

@@ -71,6 +71,12 @@ is_deeply( \@log,                                   [], 'a prompt is not logged'
 call( behind($cgiex), POST( q{/}, Content => "${form}x" ) );
 like( "@log", qr/\Awarn libauth: 127.0.0.1: wrong password: .*ada[^\n]*\z/, 'a failure is' );
 
+my $visit;
+call( behind( guard( @ada, optional => 1 ), sub { $visit = shift; $constant } ),
+    GET(q{/}), REMOTE_USER => 'root', AUTH_TYPE => 'Basic' );
+is_deeply( [ grep { exists $visit->{$_} } qw(REMOTE_USER AUTH_TYPE PATH_INFO) ],
+    ['PATH_INFO'], 'a guest has no name from elsewhere' );
+
 my $broken = Authen::Libauth::CGIEx::Guard->new( lookup => sub { die "down\n" } );
 open my $errors, '>', \my $written or die "$!\n";
 my $response = call( behind( $broken, sub { die "let in\n" } ), POST( q{/}, Content => $form ),

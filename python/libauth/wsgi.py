@@ -38,9 +38,8 @@ class Middleware:
             start_response(verdict.status_line, own)
             return [] if environ["REQUEST_METHOD"] == "HEAD" else [verdict.body]
 
-        # A guest must not pass for a user whom something else has named.
-        environ.pop("REMOTE_USER", None)
-        environ.pop("AUTH_TYPE", None)
+        for name in verdict.unset:
+            environ.pop(name, None)
         for name, value in verdict.environment.items():
             environ[name] = latin_1(value)
         environ["libauth.verdict"] = verdict

@@ -87,6 +87,9 @@ impl Guard {
             for (name, value) in verdict.0.environment() {
                 request::environb(py)?.set_item(name.as_bytes(), value.as_bytes())?;
             }
+            for name in verdict.0.unset() {
+                request::environb(py)?.call_method1("pop", (name.as_bytes(), py.None()))?;
+            }
             Ok(verdict)
         })
     }

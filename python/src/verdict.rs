@@ -93,6 +93,12 @@ impl Verdict {
         self.0.environment().into_py_dict(py)
     }
 
+    /// The names of the variables to remove, because nobody is logged in.
+    #[getter]
+    fn unset(&self) -> Vec<&str> {
+        self.0.unset().into()
+    }
+
     /// What a CGI script prints first: for a refusal the whole reply, for a grant header lines alone.
     #[getter]
     fn cgi_reply(&self) -> Vec<u8> {

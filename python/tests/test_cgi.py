@@ -70,6 +70,16 @@ print("after")
     assert body == b"401 Unauthorized\nafter\n"
 
 
+def test_guest_does_not_keep_the_name_of_an_earlier_user(run):
+    script = r"""
+import os
+from libauth import http
+assert http.Guard(realm="r", users={"ada": "mine"}, optional=True, store="memory:").protect_cgi()
+print("A: b\r\n\r\n", os.getenv("REMOTE_USER"), os.getenv("AUTH_TYPE"))
+"""
+    assert run("-c", script, REMOTE_USER="ada", AUTH_TYPE="Basic")[1] == b" None None\n"
+
+
 def test_cgiex_script_reads_the_form_that_logged_in(run, tmp_path):
     script, users = EXAMPLE.with_name("cgiex_cgi.py"), tmp_path / "cgiex"
     users.write_text(f"Ada:sha1({sha1(b'mine').hexdigest()})\n")

@@ -52,5 +52,12 @@ int send_cgi(Call *call, const libauth_verdict *verdict) {
         }
         result = set_variable(call, variable);
     }
+    libauth_str name;
+    for (size_t i = 0; (name = libauth_verdict_unset(verdict, i)).ptr != NULL; i++) {
+        Tcl_DString text;
+        Tcl_ExternalToUtfDString(NULL, name.ptr, (Tcl_Size)name.len, &text);
+        Tcl_UnsetVar2(call->interp, "env", Tcl_DStringValue(&text), TCL_GLOBAL_ONLY);
+        Tcl_DStringFree(&text);
+    }
     return result;
 }

@@ -14,6 +14,8 @@ use super::request::Body;
 use super::{Request, Verdict, url};
 use crate::{ErrorKind, Result, Secret};
 
+const VARIABLES: [&str; 2] = ["REMOTE_USER", "AUTH_TYPE"];
+
 impl Request {
     /// The request of this CGI process. See [`Request::with_standard_input`] for its body.
     pub fn from_cgi() -> Result<Self> {
@@ -127,8 +129,12 @@ impl Verdict {
 
     /// The variables to set for the application: `REMOTE_USER` and `AUTH_TYPE`, if a user is logged in.
     pub fn environment(&self) -> impl Iterator<Item = (&'static str, &str)> {
-        self.user()
-            .into_iter()
-            .flat_map(|user| [("REMOTE_USER", user), ("AUTH_TYPE", self.auth_type)])
+        self.user().into_iter().flat_map(|user| VARIABLES.into_iter().zip([user, self.auth_type]))
+    }
+
+    /// The variables to remove: the same, if nobody is logged in. A guest must not pass for
+    /// a user whom the server, or an earlier request to this process, has named.
+    pub fn unset(&self) -> &'static [&'static str] {
+        if self.user().is_none() { &VARIABLES } else { &[] }
     }
 }

@@ -31,6 +31,7 @@ sub call {
         _log( $env, warn => join ': ', @facts ) if !$IS_ROUTINE{ $verdict->reason };
         return _reply( $env, $verdict->status, [ $verdict->headers ], $verdict->body );
     }
+    delete @{$env}{ $verdict->unset };
     my $variables = $verdict->environment;
     @{$env}{ keys %{$variables} } = values %{$variables};
     return _with_headers( $self->app->($env), $verdict->headers );
