@@ -110,17 +110,25 @@ pub(super) fn locate<'a>(
     }) {
         return Err("the path holds .., a backslash or a control character");
     }
-    Ok(readings.iter().find_map(|decoded| {
+    let mut located = readings.iter().filter_map(|decoded| {
         let path = normalise(decoded);
         let covering = |spellings: &[&str]| {
             let covers = |pattern: &Regex| spellings.iter().any(|path| pattern.is_match(path));
-            areas.iter().find(|area| area.pattern.as_ref().is_none_or(covers))
+            areas.iter().position(|area| area.pattern.as_ref().is_none_or(covers))
         };
         // Many programs take `/a.html/` for `/a.html`. The normal form picks the area if it can.
-        let area =
+        let index =
             covering(&[&path, path.trim_end_matches('/')]).or_else(|| covering(&[decoded]))?;
-        Some((area, path))
-    }))
+        Some((index, path))
+    });
+    let Some((index, path)) = located.next() else { return Ok(None) };
+    // An area that catches the rest must not open an earlier one to its own accounts.
+    let directory = |index: usize| &areas[index].accounts.directory;
+    if located.any(|(other, _)| other < index && directory(other) != directory(index)) {
+        return Err("the script's path is in an earlier area than the URL, with other accounts; \
+            write that area's pattern to match the URL too");
+    }
+    Ok(Some((&areas[index], path)))
 }
 
 /// UTF-8, and Latin-1 for only those bytes that are not, so that a stray byte cannot disguise the rest.

@@ -91,6 +91,22 @@ fn path_info_of_a_script_is_protected_too() {
 }
 
 #[test]
+fn script_name_cannot_move_a_path_into_a_later_area() {
+    let (site, staff) = (Site::new(), Site::new());
+    site.save(&format!("{PUBLISHED}AllowedPaths: ^/\n"));
+    staff.save(&PUBLISHED.replace("288e", "0000"));
+    let area = format!("^/staff/\t\t{}", staff.passwords.display());
+    let mut browser = site.browser(&[("areas", &area), ("areas", "^/own/"), ("areas", "^/")]);
+    let mut reason = |script, path| {
+        let variables = [("REQUEST_METHOD", "GET"), ("SCRIPT_NAME", script), ("PATH_INFO", path)];
+        browser.send(&Request::from_environment(variables).unwrap()).reason()
+    };
+    assert_eq!(reason("/app", "/staff/pay"), Some(Reason::Malformed));
+    assert_eq!(reason("/app", "/own/pay"), Some(Reason::NoCredentials));
+    assert_eq!(reason("/staff/app", "/pay"), Some(Reason::NoCredentials));
+}
+
+#[test]
 fn account_without_a_working_pattern_reaches_nothing() {
     let site = Site::new();
     let start = PUBLISHED.split("AllowedPaths").next().unwrap();
