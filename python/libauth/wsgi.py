@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import sys
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -54,9 +55,13 @@ class Middleware:
 
 def _request(environ: WSGIEnvironment) -> Request:
     variables: dict[str, Any] = environ
-    # In CGI a body without a length must be announced. Over HTTP/2 it is not.
-    if environ.get("wsgi.input_terminated") and not environ.get("CONTENT_LENGTH"):
-        variables = {**environ, "HTTP_TRANSFER_ENCODING": "chunked"}
+    if not environ.get("CONTENT_LENGTH"):
+        if environ.get("wsgi.input_terminated"):
+            # In CGI a body without a length must be announced. Over HTTP/2 it is not.
+            variables = {**environ, "HTTP_TRANSFER_ENCODING": "chunked"}
+        elif environ.get("HTTP_TRANSFER_ENCODING"):
+            # Only the application can find this body's end. To a guard it is too large to read.
+            variables = {**environ, "CONTENT_LENGTH": str(sys.maxsize)}
     return Request.from_environment(variables)
 
 
@@ -64,9 +69,7 @@ def _peek(environ: WSGIEnvironment, wanted: int) -> bytes:
     """Reads the start of the body, and leaves the whole body for the application."""
     stream, length = environ["wsgi.input"], environ.get("CONTENT_LENGTH")
     start = bytearray()
-    # With neither of these a body has no known end, and reading it would hang.
-    readable = length or environ.get("wsgi.input_terminated")
-    while readable and len(start) < wanted and (part := stream.read(wanted - len(start))):
+    while len(start) < wanted and (part := stream.read(wanted - len(start))):
         start += part
     # With a length, a guard wants the whole body or none of it.
     is_whole = length or len(start) < wanted

@@ -107,8 +107,9 @@ def test_wsgi_needs_no_request_uri(members, visit, path, status):
         (LONG_FORM[:5000], {"CONTENT_LENGTH": "5000"}, 5000),
         (LONG_FORM, {"CONTENT_LENGTH": str(len(LONG_FORM))}, 0),
         (LONG_FORM, {"wsgi.input_terminated": True}, 65537),
+        (b"3\r\na=1\r\n0\r\n\r\n", {"HTTP_TRANSFER_ENCODING": "chunked"}, 0),
     ],
-    ids=["short", "long", "no length"],
+    ids=["short", "long", "no length", "chunks left to the application"],
 )
 def test_wsgi_reads_what_is_wanted_and_passes_on_everything(body, framing, read):
     variables = {"CONTENT_TYPE": FORM, "QUERY_STRING": LOGIN_QUERY, "HTTP_COOKIE": "a=b"}
@@ -124,7 +125,7 @@ def test_wsgi_never_passes_on_a_body_that_auth_int_did_not_cover(members, visit)
         header = browser.authorization(body=b"").decode()
         return Wsgi(guard, io.BytesIO(b"pay=9"), HTTP_AUTHORIZATION=header, **framing)
 
-    assert send(HTTP_TRANSFER_ENCODING="chunked").body == b""
+    assert send(HTTP_TRANSFER_ENCODING="chunked").seen is None
     assert send(**{"wsgi.input_terminated": True}).seen is None
 
 
