@@ -99,6 +99,15 @@ is_deeply( \@seen, [qw(init verify ada)], 'which run in order' );
 run( 'Site', properties('wrong') );
 like( $printed, qr{\r\n\r\nNo[.] &#60;b&#62; <script></script>\z}, 'its template is escaped' );
 
+{
+    my $page = auth( undef, form => { login_script => '<i>', action => '//elsewhere', a => 'b' } );
+    $page->{basic_login_template} = '[% a %] [% action %] [% login_script %]';
+    local *STDOUT;    ## no critic (RequireInitializationForLocalVars) -- it is opened next
+    open STDOUT, '>', \$printed or die "cannot open a string: $!\n";
+    $page->basic_login_page( $page->form );
+}
+like( $printed, qr{\r\n\r\nb /app <script }, "a visitor's fields replace no value of the page" );
+
 my $old = cgiex_token( 'opensesame', join q{/}, time - 100, 0 );
 for my $hooks ( [], [ hook_verify_userpass => $verify ] ) {
     ok( run( auth( $old, @{$hooks} ) ), 'a token is good for a while' );

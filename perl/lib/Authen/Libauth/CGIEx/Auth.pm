@@ -105,6 +105,11 @@ sub basic_login_page {
     my $prompt = $self->_prompt;
     my $values = $prompt->values;
     my %filled = ( %{$values}, %{ $form // {} } );
+
+    # A caller may pass the visitor's fields, which must not become the script or the form's address.
+    my $sent = $self->form;
+    $filled{$_} = $values->{$_}
+      for grep { defined $sent->{$_} && $sent->{$_} eq ( $filled{$_} // q{} ) } keys %{$values};
     if (   $self->_is_replaced('basic_login_template')
         || grep { ( $filled{$_} // q{} ) ne $values->{$_} } keys %{$values} )
     {
