@@ -1,6 +1,7 @@
 """A million sessions beside 10,000 in each store, each begun by a real login."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 
 from bench.comparison import BYTES, Comparison, Sample
@@ -28,14 +29,26 @@ def flat(store: str, few: Worker, many: Worker) -> Iterator[Comparison]:
 
 
 def comparisons(scratch: Path) -> Iterator[Comparison]:
-    digest = PROGRAMS / "digest"
-    with (
-        worker(digest, "memory:", FEW, CHECKS) as few,
-        worker(digest, "memory:", MANY, CHECKS) as many,
-    ):
+    with ExitStack() as running:
+
+        def guards(url: Callable[[int], str]) -> list[Worker]:
+            return [
+                running.enter_context(worker(PROGRAMS / "digest", url(sessions), sessions, CHECKS))
+                for sessions in (FEW, MANY)
+            ]
+
+        stores = {
+            "memory": guards(lambda _: "memory:"),
+            "SQLite": guards(lambda sessions: f"sqlite:{scratch}/{sessions}.db"),
+            "Redis": guards(lambda _: running.enter_context(redis_server(scratch)).url),
+        }
+        # The stores fill at the same time, and a worker answers when its own is full.
+        for pair in stores.values():
+            for guard in pair:
+                guard("memory")()
         yield Comparison(
             work="Memory for each of 1,000,000 sessions",
-            ours=many("memory"),
+            ours=stores["memory"][1]("memory"),
             peer_name="AxKit2, as it states",
             peer=lambda: Sample(str(MANY), 70),
             expected=str(MANY),
@@ -43,16 +56,5 @@ def comparisons(scratch: Path) -> Iterator[Comparison]:
             unit=BYTES,
             runs=1,
         )
-        yield from flat("memory", few, many)
-    with (
-        worker(digest, f"sqlite:{scratch}/few.db", FEW, CHECKS) as few,
-        worker(digest, f"sqlite:{scratch}/many.db", MANY, CHECKS) as many,
-    ):
-        yield from flat("SQLite", few, many)
-    with (
-        redis_server(scratch) as small,
-        redis_server(scratch) as large,
-        worker(digest, small.url, FEW, CHECKS) as few,
-        worker(digest, large.url, MANY, CHECKS) as many,
-    ):
-        yield from flat("Redis", few, many)
+        for store, (few, many) in stores.items():
+            yield from flat(store, few, many)
