@@ -21,3 +21,4 @@ mod seeded;
 mod text;
 #[path = "../schemes/vectors.rs"]
 mod vectors;
+mod version_1;
