@@ -130,4 +130,13 @@ is( $class->new( key_user => 'u' )->auth_string_sha1( 'ada', 'pw', 'yes', 1234 )
     like( error_of( sub { $class->new->cgix } ), qr/^cgix needs CGI::Ex; install/, 'cgix advises' );
 }
 
+{
+    my $refused = auth( 'wrong', form => { ce_user => "J\xC3\xA4", ce_pass => 'wrong' } );
+    local *STDOUT;    ## no critic (RequireInitializationForLocalVars) -- it is opened next
+    open STDOUT, '>:encoding(UTF-8)', \my $page or die "cannot open a string: $!\n";
+    $refused->require_auth;
+    close STDOUT or die "cannot close a string: $!\n";
+    like( $page, qr/value="J\xC3\xA4"/, 'a layer on STDOUT does not encode the page again' );
+}
+
 done_testing;

@@ -274,11 +274,7 @@ sub _set_variable {
     return $ENV{$name} = $value;    ## no critic (RequireLocalizedPunctuationVars) -- for the script
 }
 
-sub _print {
-    my @texts = @_;
-    local $\ = undef;
-    print join q{}, @texts or die "cannot write the reply: $!\n";
-    return 1;
-}
+# Beneath the layers of STDOUT, which would encode the bytes again.
+sub _print { my @texts = @_; return _print_bytes( join q{}, @texts ) }
 
 1;
