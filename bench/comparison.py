@@ -32,6 +32,8 @@ class Comparison:
     runs: int = 15
     peer_expected: object = None
     """In place of `expected`, for a peer that is a yardstick and does other work."""
+    floor: float = 0
+    """With a target, the least that our cost may be, where the two must be alike."""
 
     def measure(self) -> "Figures":
         """Other work on the machine only ever adds cost, so the least of each side counts."""
@@ -60,16 +62,17 @@ class Figures:
     @property
     def met(self) -> bool:
         target = self.comparison.target
-        return target is None or self.ours <= target * self.peer
+        return target is None or self.comparison.floor <= self.ours / self.peer <= target
 
     def __str__(self) -> str:
         target, outcome = self.comparison.target, "met" if self.met else "MISSED"
+        start = f"{self.comparison.floor:.3g} to" if self.comparison.floor else "at most"
         cells = [
             self.comparison.work,
             self._amount(self.ours),
             f"{self.comparison.peer_name}: {self._amount(self.peer)}",
             f"{self.ours / self.peer:.3g}",
-            "none" if target is None else f"at most {target:.3g}: {outcome}",
+            "none" if target is None else f"{start} {target:.3g}: {outcome}",
         ]
         return f"| {' | '.join(cells)} |"
 

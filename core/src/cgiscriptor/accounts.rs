@@ -1,7 +1,9 @@
 //! The directory of accounts, `.Passwords`.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs::{self, DirBuilder};
+use std::hint::black_box;
 use std::os::unix::fs::DirBuilderExt;
 use std::path::PathBuf;
 
@@ -16,6 +18,8 @@ use crate::{Error, ErrorKind, Options, Random, Result, Secret, Time, web};
 
 /// How many accounts are read to learn the site's salt.
 const SALT_SAMPLE: usize = 15;
+/// No account's file has a dot in its name.
+const NO_ACCOUNT: &str = ".nobody";
 
 /// A directory with one PASSWORD ticket for each user. Every call sees it as it is then.
 #[derive(Clone, Debug)]
@@ -44,7 +48,7 @@ impl Accounts {
 
     /// Whether the password is the user's, and the account can be used.
     pub fn verify(&self, user: &[u8], password: &Secret, now: Time) -> Result<bool> {
-        let account = self.find(&web::user_name(user)?)?;
+        let account = self.find_evenly(&web::user_name(user)?, now)?;
         let salt = account
             .as_ref()
             .and_then(|account| account.ticket.get("Salt"))
@@ -152,6 +156,25 @@ impl Accounts {
         Ok(None)
     }
 
+    /// [`find`](Self::find) for a name that a stranger may have sent. Known or not, it takes one
+    /// file that is missing and one that is read, so the time does not tell who has an account.
+    pub(super) fn find_evenly(&self, user: &str, now: Time) -> Result<Option<Account>> {
+        let mut entries = fs::read_dir(&self.directory).into_iter().flatten().flatten();
+        let decoy = entries.find(|entry| {
+            is_plain_name(&entry.file_name()) && entry.file_type().is_ok_and(|kind| !kind.is_dir())
+        });
+        let account = self.find(user)?;
+        let path = match decoy {
+            Some(decoy) if account.is_none() => decoy.path(),
+            _ => self.directory.join(NO_ACCOUNT),
+        };
+        if let Ok(Some(ticket)) = Ticket::read(&path) {
+            let decoy = Account { path, ticket };
+            black_box((decoy.name(), decoy.hash(now).ok()));
+        }
+        Ok(account)
+    }
+
     /// A login page must send one salt before it knows the user. This is the commonest among the first accounts.
     pub(super) fn site_salt(&self) -> Result<Option<String>> {
         if self.salt.is_some() {
@@ -171,7 +194,7 @@ impl Accounts {
             entries.map(|entry| Ok(entry?.file_name())).collect::<Result<Vec<_>, _>>()
         });
         let mut names = entries.map_err(|cause| Error::file(&self.directory, cause))?;
-        names.retain(|name| name.to_str().is_some_and(|name| name.chars().all(is_plain)));
+        names.retain(|name| is_plain_name(name));
         names.sort();
         let paths = names.into_iter().map(|name| self.directory.join(name));
         Ok(paths.filter_map(|path| {
@@ -201,6 +224,10 @@ impl Accounts {
         })?;
         Ok(found)
     }
+}
+
+fn is_plain_name(name: &OsStr) -> bool {
+    name.to_str().is_some_and(|name| name.chars().all(is_plain))
 }
 
 fn is_plain(c: char) -> bool {

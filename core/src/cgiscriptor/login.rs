@@ -3,10 +3,10 @@
 use super::account::{self, Account};
 use super::guard::{COOKIE, COOKIE_CHECK, Failure, REDIRECT, Visit};
 use super::pages::{FOR_LOGIN, OLD_PAGE};
+use super::response;
 use super::session::Session;
 use super::ticket::Ticket;
 use super::tickets::{Id, Kind};
-use super::{response, stored_hash};
 use crate::secret::same;
 use crate::web::site::Keep;
 use crate::web::throttle::Attempt;
@@ -88,13 +88,13 @@ impl Visit<'_> {
         login: &Ticket,
         offered: &[u8],
     ) -> Result<Result<(Account, Secret), Failure>> {
-        let account = self.area.accounts.find(user)?;
+        let account = self.area.accounts.find_evenly(user, self.now)?;
         let hash = account
             .as_ref()
             .map(|account| account.hash(self.now).map_err(|problem| account.describe(problem)));
-        let decoy = || stored_hash(b"decoy", &Secret::default());
+        let decoy = || Secret::from(vec![b'0'; 40]);
         let is_right =
-            answers(login, &hash.clone().and_then(Result::ok).map_or_else(decoy, Ok)?, offered)?;
+            answers(login, &hash.clone().and_then(Result::ok).unwrap_or_else(decoy), offered)?;
         Ok(match account.zip(hash) {
             None => Err((Reason::UnknownUser, String::new())),
             Some((_, Err(problem))) => Err((Reason::UnusableAccount, problem)),

@@ -21,6 +21,8 @@ pub(crate) struct Accounts {
     decoys: Vec<Secret>,
     /// The same for a lookup: the last hash that it gave.
     seen: Cached<Secret>,
+    /// A record of the table, for when there is no hash to stand in.
+    cheap_decoy: Option<Secret>,
     census: Cached<(Vec<Stamp>, Arc<Census>)>,
 }
 
@@ -33,7 +35,16 @@ impl Accounts {
         // Every process must pick the same decoy for a name.
         hashed.sort_by_key(|(name, _)| *name);
         let decoys = hashed.into_iter().map(|(_, record)| record.clone()).collect();
-        Ok(Self { users, file, decoys, seen: Cached::default(), census: Cached::default() })
+        let cheap_decoy =
+            users.entries().min_by_key(|(name, _)| *name).map(|(_, record)| record.clone());
+        Ok(Self {
+            users,
+            file,
+            decoys,
+            seen: Cached::default(),
+            cheap_decoy,
+            census: Cached::default(),
+        })
     }
 
     /// `None` means that the host has to be asked. `read` makes an account of a record.
@@ -64,6 +75,9 @@ impl Accounts {
             let in_table = self.decoys.get(decoy_offset(user, self.decoys.len())).cloned();
             let seen = || self.users.has_lookup().then(|| self.seen.get()).flatten();
             search.decoy = in_table.or_else(seen).map(Stored::Hash);
+        }
+        if search.decoy.is_none() && search.account.is_none() {
+            search.decoy = self.cheap_decoy.as_ref().map(|record| read(user, record).stored);
         }
         Ok(Some(search))
     }

@@ -145,10 +145,12 @@ impl File {
                 }
             }
             digest_is_settled |= has_realm;
-            if search.decoy.is_none() {
-                search.decoy =
-                    found.decoy.and_then(|line| Stored::of(&Entry::of(line.expose())?, true).ok());
+            let decoy = || Stored::of(&Entry::of(found.decoy.clone()?.expose())?, true).ok();
+            if found.lines.is_empty() {
+                // In place of reading the user's own line.
+                std::hint::black_box(decoy());
             }
+            search.decoy = search.decoy.or_else(decoy);
         }
         Ok(search)
     }

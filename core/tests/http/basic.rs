@@ -150,3 +150,22 @@ fn the_store_is_needed_only_for_a_shared_cache() {
         assert_eq!(result.map(|verdict| verdict.granted()).map_err(|error| error.kind()), expected);
     }
 }
+
+#[test]
+fn an_unknown_user_costs_a_look_in_the_store_only_where_a_known_one_does() {
+    let ha1 = Browser::ada().ha1();
+    for (record, looks) in [(sha1_record("opensesame"), true), (ha1, false), ("mine".into(), false)]
+    {
+        let site = Site::new(settings(Users::new().with("ada", record)).share_cache(true));
+        site.store.fails.store(true, SeqCst);
+        for user in ["ada", "eve"] {
+            assert_eq!(site.decide(&basic(user, "guess")).is_err(), looks, "{user}");
+        }
+    }
+}
+
+#[test]
+fn the_record_that_stands_in_for_an_unknown_user_lets_nobody_in() {
+    let site = Site::new(settings(users()));
+    assert_prompts(&site.send(&basic("eve", "opensesame")), Reason::UnknownUser);
+}

@@ -85,13 +85,16 @@ impl Guard {
         Ok(verdict)
     }
 
-    /// An unknown user has a key too, which is never added, so that it costs the same.
+    /// An unknown user whose decoy is a hash has a key too, which is never added, so that it
+    /// costs the same.
     fn cache_key(&self, search: &Search, password: &Secret, now: Time) -> Result<Option<Key>> {
         let hash = match search.account.as_ref().map(|account| &account.stored) {
             _ if self.cache.seconds == 0 => return Ok(None),
             Some(Stored::Hash(hash)) => hash.expose(),
-            Some(Stored::Password(_) | Stored::Ha1(_)) => return Ok(None),
-            Some(Stored::Unusable(_)) | None => b"",
+            Some(Stored::Unusable(_)) | None if matches!(search.decoy, Some(Stored::Hash(_))) => {
+                b""
+            }
+            _ => return Ok(None),
         };
         let signer = self.cache.signer.get_or_make(|| {
             Ok(Signer::load(&*self.cache.store, &*self.random, &[b"basic"], now)?.0)
