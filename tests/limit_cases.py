@@ -1,0 +1,208 @@
+"""Each limit of docs/errors.md. As a program, this tries one case at some sizes, under caps."""
+
+import json
+import os
+import resource
+import sys
+from base64 import b64encode
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from digest_by_hand import PASSWORD, REALM, TARGET, USER, authorization, nonce_in
+
+import libauth
+from libauth import Request, cgiex, cgiscriptor, gma, haver, http, passwd
+
+KIB, MIB, GIB = 2**10, 2**20, 2**30
+LINE, HUGE = 16 * KIB, 32 * MIB
+CHALLENGE = b64encode(b"\0\x40" + bytes(30)).decode()
+FORM = {"Content-Type": "application/x-www-form-urlencoded", "Cookie": "a=b"}
+
+
+@dataclass(frozen=True)
+class Case:
+    attempt: Callable[[int], object]
+    limit: int
+    far: int = HUGE
+    within: str = "accepted"
+    past: str = "LIMIT"
+    slow: bool = False
+    """At the limit it works for longer than a test should wait."""
+
+
+def padded(start, size, end="", filler="a"):
+    return start + filler * (size - len(start) - len(end)) + end
+
+
+def feed(handshake, *lines):
+    handshake.start()
+    for line in lines:
+        handshake.feed(line + "\n")
+
+
+def gma_lines(size):
+    """The line feeds between the lines count."""
+    whole, rest = divmod(size - 1, MIB)
+    lines = ["a" * (MIB - 1)] * whole + ["a" * (rest + 1)]
+    feed(gma.Client(secret="s"), *lines)
+
+
+def haver_name(size):
+    server = haver.Server(host="h", guests=True)
+    feed(server, "HAVER\tT/1", "IDENT\t" + "a" * size)
+    return "accepted" if server.granted else "refused"
+
+
+def gma_name(size):
+    server = gma.Server(secret="s", protocol=333)
+    response = gma.response(server.start().split()[-1], "s")
+    server.feed(f"AUTH {response} {'a' * size} client\n")
+    return "accepted" if server.granted else "refused"
+
+
+def basic(user="ada", password="mine", size=0):
+    guard = http.Guard(type="basic", realm=REALM, users={"ada": "other"}, store="memory:")
+    header = padded("Basic ", size, b64encode(f"{user}:{password}".encode()).decode(), " ")
+    return guard.check(Request("GET", "/", {"Authorization": header}))
+
+
+def covered_body(size):
+    guard = http.Guard(realm=REALM, users={USER: PASSWORD}, qop="auth-int", store="memory:")
+    nonce = nonce_in(dict(guard.check(Request("GET", TARGET)).headers)["WWW-Authenticate"])
+    body = bytes(size)
+    header = authorization(nonce, method="PUT", body=body)
+    return guard.check(Request("PUT", TARGET, {"Authorization": header}, body))
+
+
+def cgiex_visit(headers, body=""):
+    guard = cgiex.Guard(users={"ada": "mine"}, store="memory:")
+    return guard.check(Request("POST", "/", headers, body))
+
+
+def cgiscriptor_visit(path):
+    return cgiscriptor.Guard(passwords=".", store="memory:").check(Request("GET", path))
+
+
+def file_of(size):
+    """Sparse, so it takes no room on the disk."""
+    path = Path("users")
+    path.write_text("ada:{SHA}\n#")
+    os.truncate(path, size)
+    return path
+
+
+def check_hash(form):
+    return lambda work: passwd.verify("mine", form.format(work))
+
+
+def argon2id(parameters):
+    return check_hash(f"$argon2id$v=19${parameters},p=1${'A' * 22}${'A' * 43}")
+
+
+def yescrypt(log_blocks):
+    """Blocks of 4 KiB."""
+    digit = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"[log_blocks - 1]
+    return passwd.verify("mine", f"$y$j{digit}T$....${'.' * 43}")
+
+
+def text(call, limit, **more):
+    return Case(lambda size: call("a" * size), limit, **more)
+
+
+WRONG = {"within": "401 wrong password", "past": "400 malformed request"}
+CASES = {
+    "Haver server's line": text(lambda a: feed(haver.Server(host="h"), a), LINE),
+    "Haver client's line": Case(
+        lambda n: feed(haver.Client(user="a", password="p", host="h"), padded("HAVER\th\t", n)),
+        LINE,
+    ),
+    "GMA server's line": Case(lambda n: feed(gma.Server(secret="s"), padded("// ", n)), LINE),
+    "GMA client's own line": Case(
+        lambda n: feed(gma.Client(secret="s"), padded("DENIED ", n)), LINE
+    ),
+    "line that a GMA client passes on": text(lambda a: feed(gma.Client(secret="s"), a), MIB),
+    "lines that a GMA client keeps": Case(gma_lines, 16 * MIB, far=GIB),
+    "Authorization": Case(lambda n: basic(size=n), LINE, **WRONG),
+    "WWW-Authenticate": Case(
+        lambda n: http.Client("a", "p").challenge(padded('Digest realm="r", nonce="', n, '"')),
+        LINE,
+        past="PROTOCOL",
+    ),
+    "CGI::Ex token": Case(
+        lambda n: cgiex.verify("mine", padded("sha1(1/", n, f"/0/{'0' * 40})")), LINE
+    ),
+    "CGIscriptor path": Case(
+        lambda n: cgiscriptor_visit(padded("/", n)),
+        LINE,
+        within="200 no credentials",
+        past="400 malformed request",
+    ),
+    "user of a Haver passcode": text(lambda a: haver.passcode(a, "p", "h"), 256),
+    "user sent to Haver": Case(haver_name, 256, far=LINE // 2, past="refused"),
+    "user sent to GMA": Case(gma_name, 256, far=LINE // 2, past="refused"),
+    "user of a GMA client": text(lambda a: gma.Client(user=a, secret="s"), 256),
+    "user of an HTTP client": text(lambda a: http.Client(a, "p"), 256),
+    "user in a file": text(lambda a: passwd.File(file_of(12)).verify(a, "p"), 256),
+    "user of CGIscriptor": text(lambda a: cgiscriptor.Accounts(".").verify(a, "p"), 256),
+    "user sent to Basic": text(basic, 256, **WRONG | {"within": "401 unknown user"}),
+    "user sent to CGI::Ex": text(
+        lambda a: cgiex_visit(FORM, f"ce_user={a}&ce_pass=p"),
+        256,
+        far=60 * KIB,
+        within="200 unknown user",
+        past="200 malformed request",
+    ),
+    "realm of a guard": text(lambda a: http.Guard(realm=a, users={"a": "p"}), 256),
+    "realm in a file": text(lambda a: passwd.File(file_of(12)).verify("ada", "p", a), 256),
+    "password of Haver": text(lambda a: haver.passcode("ada", a, "h"), KIB),
+    "password of GMA": text(lambda a: gma.response(CHALLENGE, a), KIB),
+    "password of an HTTP client": text(lambda a: http.Client("ada", a), KIB),
+    "password of CGI::Ex": text(lambda a: cgiex.token("ada", a), KIB),
+    "password of CGIscriptor": text(lambda a: cgiscriptor.stored_hash("salt", a), KIB),
+    "password in a file": text(lambda a: passwd.File(file_of(12)).verify("ada", a), KIB),
+    "password sent to Basic": text(lambda a: basic(password=a), KIB, **WRONG),
+    "password for bcrypt": text(lambda a: passwd.hash(a, cost=4), 72),
+    "CGI::Ex payload": text(lambda a: cgiex.token("ada", "p", payload=a), KIB),
+    "login form": Case(
+        lambda n: cgiex_visit(FORM, padded("ce_user=ada&ce_pass=mine&more=", n)),
+        64 * KIB,
+        past="200 no credentials",
+    ),
+    "body under auth-int": Case(covered_body, 8 * MIB, 128 * MIB, past="413 malformed request"),
+    "GMA rounds": Case(lambda n: gma.response(CHALLENGE, "s", n), 10**6, 2**32 - 1),
+    "rounds in a GMA greeting": Case(
+        lambda n: feed(
+            gma.Client(secret="s"),
+            "OK " + json.dumps({"Protocol": 423, "Challenge": CHALLENGE, "Iterations": n}),
+        ),
+        10**6,
+        2**32 - 1,
+    ),
+    "password file": Case(lambda n: passwd.File(file_of(n)).users(), 256 * MIB, 64 * GIB),
+    "scanned password file": Case(lambda n: passwd.File(file_of(n)).has("a"), 256 * MIB, 64 * GIB),
+    "bcrypt cost": Case(check_hash("$2y${}$" + "." * 53), 17, 31, slow=True),
+    "SHA-crypt rounds": Case(check_hash("$5$rounds={}$s$" + "." * 43), 10**7, 10**9 - 1, slow=True),
+    "Argon2id memory times passes": Case(argon2id("m=8,t={}"), 2 * MIB, 10**7, slow=True),
+    "Argon2id memory": Case(argon2id("m={},t=1"), MIB, 2**32 - 1, slow=True),
+    "yescrypt memory": Case(yescrypt, 18, 30, slow=True),
+}
+
+
+def outcome(case, size):
+    try:
+        result = case.attempt(size)
+    except libauth.Error as error:
+        return error.code
+    if isinstance(result, libauth.Verdict) and not result:
+        return f"{result.status} {result.reason}"
+    return "refused" if result == "refused" else "accepted"
+
+
+if __name__ == "__main__":
+    name, memory, seconds, *sizes = sys.argv[1:]
+    resource.setrlimit(resource.RLIMIT_AS, (int(memory), int(memory)))
+    resource.setrlimit(resource.RLIMIT_CPU, (int(seconds), int(seconds) + 1))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    for size in sizes:
+        print(outcome(CASES[name], int(size)))
