@@ -19,7 +19,7 @@ pub(crate) struct TextFile {
     pub(crate) utf16: Option<Utf16>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Utf16 {
     Little,
     Big,
@@ -90,10 +90,13 @@ impl TextFile {
 
     /// The bytes of a file that holds `lines` in the form of this one. A line that lacks an
     /// ending gets one, and the last line has one unless this file's had none.
+    ///
+    /// A file's form is guessed from its bytes, so the lines that remain must not suggest another.
     pub(crate) fn encode(&self, lines: &[&[u8]]) -> Zeroizing<Vec<u8>> {
         let ending = self.line_ending();
         let last_byte = &ending[ending.len() - 1..];
-        let room = lines.iter().map(|line| line.len() + ending.len()).sum::<usize>() + MARK.len();
+        let room = lines.iter().map(|line| line.len() + ending.len()).sum::<usize>();
+        let room = room + MARK.len() + 2 * ending.len();
         let mut text = Zeroizing::new(Vec::with_capacity(room));
         text.extend(if self.has_mark { MARK } else { b"" });
         let ends_open = !self.text.is_empty() && !self.text.ends_with(last_byte);
@@ -102,6 +105,12 @@ impl TextFile {
             if !(line.ends_with(last_byte) || ends_open && number == lines.len()) {
                 text.extend(if line.ends_with(b"\r") { last_byte } else { ending });
             }
+        }
+        if self.separator() == b'\n' && ends_lines_with_cr(&text) {
+            text.push(b'\n');
+        }
+        while self.utf16.is_none() && Utf16::detect(&text).is_some() {
+            text.splice(..0, ending.iter().copied());
         }
         match self.utf16 {
             Some(order) => order.encode(&text),
@@ -222,7 +231,7 @@ impl Utf16 {
             Zeroizing::new(Vec::with_capacity(2 * text.len() + 2));
         encoded.extend(encoding::text(text).encode_utf16().flat_map(bytes));
         // Without a mark, only a start in ASCII tells that it is UTF-16.
-        if !encoded.is_empty() && Self::detect(&encoded).is_none() {
+        if !encoded.is_empty() && Self::detect(&encoded) != Some(self) {
             encoded.splice(..0, bytes(0xFEFF));
         }
         encoded

@@ -212,6 +212,24 @@ fn leftover_of_an_interrupted_edit_is_removed_and_not_written_through() {
 }
 
 #[test]
+fn lines_that_remain_are_not_read_in_another_form() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    for (before, users) in [
+        // Without a line feed, a carriage return would end a line.
+        (b"ada:x\nbram:x:\reve:y".to_vec(), &["bram"][..]),
+        // At the start of a file, these would be taken for UTF-16.
+        (b"ada:x\n\xFF\xFE\nbram:x\n".to_vec(), &["bram"]),
+        (b"ada:x\n\0e\0v\nbram:x\n".to_vec(), &["bram"]),
+        // And this for the other byte order.
+        (utf16("ada:x\n\u{100}\u{100}:x\nbram:x\n"), &["\u{100}\u{100}", "bram"]),
+    ] {
+        let file = Saved::bytes(before);
+        assert_eq!(file.open().delete(b"ada", None), Ok(true));
+        assert_eq!(file.open().users(None).unwrap(), users);
+    }
+}
+
+#[test]
 fn file_that_cannot_be_written_is_an_error_that_names_it() {
     let saved = Saved::missing();
     for path in [&saved.path.join("deeper"), saved.directory.path()] {
