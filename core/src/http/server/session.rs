@@ -204,11 +204,10 @@ impl Session {
                 spent,
             })
         });
-        Some(Self {
-            state,
-            floor: Time(u64::from_be_bytes(*floor)),
-            nonces: nonces.collect::<Option<_>>()?,
-        })
+        let nonces = nonces.collect::<Option<Vec<_>>>()?;
+        // Out of order, a search could miss a nonce and so its spent counts.
+        let is_sorted = nonces.is_sorted_by(|a, b| a.issued < b.issued);
+        is_sorted.then_some(Self { state, floor: Time(u64::from_be_bytes(*floor)), nonces })
     }
 }
 
