@@ -9,7 +9,7 @@ SECONDS := 180
 FUZZ_FLAGS := --sanitizer none --release --debug-assertions --codegen-units 4 \
 	--target-dir "$(TARGET)/fuzz"
 LIBFUZZER_FLAGS := -max_total_time=$(SECONDS) -timeout=20 -dict=fuzz/words.dict \
-	-entropic_scale_per_exec_time=1 -verbosity=0 -print_final_stats=1
+	-entropic_scale_per_exec_time=1 -verbosity=0 -print_funcs=0 -print_final_stats=1
 
 .PHONY: fuzz setup-fuzz
 setup-fuzz:

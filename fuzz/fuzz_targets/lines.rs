@@ -23,6 +23,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
 
     let (mut whole, mut in_pieces) = (side(), side());
     let output = talk(&mut whole, [&sent[..]].into_iter());
+    trace(&whole);
     assert_eq!(output, talk(&mut in_pieces, sent.chunks(piece)));
     assert_eq!(outcome(&whole), outcome(&in_pieces));
     assert!(sent.ends_with(whole.unread()));

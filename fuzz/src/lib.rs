@@ -8,5 +8,5 @@ mod reply;
 mod site;
 
 pub use input::{Input, Marks, holds, split_at_first};
-pub use reply::{assert_gains_nothing, assert_header_text, decide, ok};
+pub use reply::{assert_gains_nothing, assert_header_text, decide, ok, trace};
 pub use site::{ADDRESS, HOST, NOW, PASSWORD, Repeatable, USER, header, memory, options, value};

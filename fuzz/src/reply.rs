@@ -1,5 +1,6 @@
 //! What must be true of every error and every verdict.
 
+use std::fmt::Debug;
 use std::sync::LazyLock;
 
 use libauth_core::{Answer, ErrorKind, Guard, Request, Result, Verdict};
@@ -9,15 +10,19 @@ use crate::{NOW, PASSWORD, holds};
 /// The dictionary has this tag, and no page of ours does.
 const FOREIGN_TAG: &str = "<fuzz";
 
-static TRACE: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FUZZ_TRACE").is_some());
+/// Shows how far an input gets, if `FUZZ_TRACE` is set.
+pub fn trace(event: impl Debug) {
+    static IS_ON: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FUZZ_TRACE").is_some());
+    if *IS_ON {
+        eprintln!("{event:?}");
+    }
+}
 
 /// Bad input may be an error, but not an internal one, and it cannot forge a line of the log.
 #[track_caller]
 pub fn ok<T>(result: Result<T>) -> Option<T> {
     if let Err(error) = &result {
-        if *TRACE {
-            eprintln!("{error}");
-        }
+        trace(error);
         assert_ne!(error.kind(), ErrorKind::Internal, "{error}");
         assert!(!error.to_string().contains(char::is_control), "{error:?}");
     }
@@ -28,9 +33,7 @@ pub fn ok<T>(result: Result<T>) -> Option<T> {
 pub fn decide(guard: &dyn Guard, request: &Request) -> Option<Verdict> {
     guard.body_wanted(request);
     let verdict = ok(guard.decide(request, &Answer::NotAsked, NOW))?;
-    if *TRACE {
-        eprintln!("{request:?}: {verdict:?} {:?}", verdict.detail());
-    }
+    trace((request, &verdict, verdict.detail()));
     for (name, value) in verdict.headers() {
         assert_header_text(value);
         match *name {
