@@ -176,7 +176,7 @@ fn a_damaged_session_record_is_an_error() {
     assert!(site.login(&mut ada).granted());
     let written = site.store.writes(Space::Sessions).remove(0);
     let (key, record) = written.split_first_chunk().unwrap();
-    let out_of_order = [&record[..], &[0; 28]].concat();
+    let out_of_order = [record, &[0; 28]].concat();
     for damaged in [&record[..record.len() - 1], &[&[9], &record[1..]].concat(), &[], &out_of_order]
     {
         let expires = site.tick().plus(HOUR);
