@@ -1,5 +1,7 @@
 //! Basic, and its cache of successful checks.
 
+use std::sync::Arc;
+
 use std::sync::atomic::Ordering::SeqCst;
 
 use libauth_core::http::{self, GuardBuilder};
@@ -130,7 +132,7 @@ fn a_changed_locked_or_deleted_password_ends_the_cached_check_at_once() {
 #[test]
 fn the_cache_is_bounded() {
     let site = Site::new(hashed().share_cache(true));
-    site.store.replace(MemoryStore::new().max_records(1));
+    site.store.replace(Arc::new(MemoryStore::new().max_records(1)));
     site.admits(&basic("ada", "opensesame"));
     site.admits(&basic("bob", "hunter2"));
     assert_eq!(site.store.count(Space::Checks), Ok(1));

@@ -9,6 +9,7 @@ mod digest;
 mod exchange;
 mod formula;
 mod grammar;
+mod history;
 mod model;
 mod offers;
 mod replay;

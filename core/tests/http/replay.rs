@@ -85,7 +85,7 @@ fn a_captured_request_is_refused_after_logout_for_ever() {
 #[test]
 fn a_captured_request_is_refused_after_eviction() {
     let site = Site::new(digest());
-    site.store.replace(MemoryStore::new().max_records(2));
+    site.store.replace(Arc::new(MemoryStore::new().max_records(2)));
     let mut ada = logged_in(&site);
     site.admits(&ada.next());
     let mut latest = [(); 2].map(|()| logged_in(&site));
@@ -98,7 +98,7 @@ fn a_captured_request_is_refused_after_eviction() {
 #[test]
 fn eviction_refuses_captured_requests_and_no_fresh_login_at_any_second() {
     let site = Site::new(digest());
-    site.store.replace(MemoryStore::new().max_records(1));
+    site.store.replace(Arc::new(MemoryStore::new().max_records(1)));
     let mut evicted = logged_in(&site);
     for _ in 0..120 {
         site.wait(1);
@@ -113,7 +113,7 @@ fn eviction_refuses_captured_requests_and_no_fresh_login_at_any_second() {
 fn a_captured_request_is_refused_by_a_new_store() {
     let site = Site::new(digest());
     let mut ada = logged_in(&site);
-    site.store.replace(MemoryStore::new());
+    site.store.replace(Arc::new(MemoryStore::new()));
     // The first guard still knows the old key; the second never did.
     for site in [&site, &Site::on(Arc::default(), digest())] {
         assert_stale(&site.send(&ada.with_count(1)), Reason::Stale);

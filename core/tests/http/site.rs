@@ -136,17 +136,26 @@ pub fn assert_malformed(verdict: &Verdict, words: &str) {
     assert!(verdict.detail().unwrap().contains(words), "{:?} lacks {words}", verdict.detail());
 }
 
-/// A memory store that notes its writes, and can fail or be replaced.
-#[derive(Default)]
+/// A store, at first in memory, that notes its writes, and can fail or be replaced.
 pub struct Watched {
-    inner: Mutex<Arc<MemoryStore>>,
+    inner: Mutex<Arc<dyn Store>>,
     writes: Mutex<Vec<(Space, Vec<u8>)>>,
     pub fails: AtomicBool,
 }
 
+impl Default for Watched {
+    fn default() -> Self {
+        Self {
+            inner: Mutex::new(Arc::new(MemoryStore::new())),
+            writes: Mutex::default(),
+            fails: false.into(),
+        }
+    }
+}
+
 impl Watched {
-    pub fn replace(&self, store: MemoryStore) {
-        *self.inner.lock().unwrap() = Arc::new(store);
+    pub fn replace(&self, store: Arc<dyn Store>) {
+        *self.inner.lock().unwrap() = store;
     }
 
     /// Each key with its record.

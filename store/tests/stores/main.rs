@@ -1,11 +1,23 @@
 //! The stores through their public interface.
 
+#[allow(dead_code, reason = "shared with the core's tests")]
+#[path = "../../../core/tests/http/browser.rs"]
+mod browser;
 mod children;
 mod conformance;
+mod guard;
+#[path = "../../../core/tests/http/history.rs"]
+mod history;
 mod model;
 mod probe;
 mod redis_faults;
 mod redis_server;
 mod redis_transport;
+#[allow(dead_code, reason = "shared with the core's tests")]
+#[path = "../../../core/tests/schemes/seeded.rs"]
+mod seeded;
 mod sharing;
+#[allow(dead_code, reason = "shared with the core's tests")]
+#[path = "../../../core/tests/http/site.rs"]
+mod site;
 mod urls;
