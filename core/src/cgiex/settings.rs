@@ -61,6 +61,7 @@ impl GuardBuilder {
 
     /// The guard. It uses the store only to throttle, and where a stored hash allows no token.
     pub fn build(mut self, store: Arc<dyn Store>, random: impl Random + 'static) -> Result<Guard> {
+        self.throttle.check()?;
         self.dialect.check()?;
         let (users, files) = (std::mem::take(&mut self.users), self.files.take());
         let accounts = match self.check {

@@ -67,6 +67,7 @@ impl GuardBuilder {
 
     /// The guard. It touches no file and no store until the first request.
     pub fn build(self, store: Arc<dyn Store>, random: impl Random + 'static) -> Result<Guard> {
+        self.throttle.check()?;
         if let Some((name, _)) =
             [("login_seconds", self.login_seconds), ("max_logins", self.max_logins)]
                 .into_iter()

@@ -32,10 +32,15 @@ impl Throttle {
         let mut throttle = Self::default();
         options.set("throttle", &mut throttle.failures)?;
         options.set("throttle_seconds", &mut throttle.seconds)?;
-        if throttle.seconds == 0 {
+        Ok(throttle)
+    }
+
+    /// With no time, failures would never add up.
+    pub(crate) fn check(self) -> Result<()> {
+        if self.seconds == 0 {
             return Err(must_be("throttle_seconds", "at least 1"));
         }
-        Ok(throttle)
+        Ok(())
     }
 
     /// Gives the 429 if the limit is reached, and otherwise counts a failure.

@@ -18,6 +18,7 @@ mod properties;
 #[allow(dead_code, reason = "shared with the tests of the other schemes")]
 #[path = "../schemes/seeded.rs"]
 mod seeded;
+mod settings;
 mod text;
 #[path = "../schemes/vectors.rs"]
 mod vectors;

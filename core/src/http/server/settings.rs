@@ -130,6 +130,7 @@ impl GuardBuilder {
 
     /// The guard. It touches no file and no store until the first request.
     pub fn build(mut self, store: Arc<dyn Store>, random: impl Random + 'static) -> Result<Guard> {
+        self.throttle.check()?;
         self.check()?;
         Ok(Guard {
             accounts: Accounts::new(std::mem::take(&mut self.users), self.files.take())?,
@@ -166,7 +167,6 @@ impl GuardBuilder {
             () if !(1..=86_400).contains(&self.nonce_seconds) => {
                 ("nonce_seconds", "from 1 to 86400")
             }
-            () if self.throttle.seconds == 0 => ("throttle_seconds", "at least 1"),
             () => return Ok(()),
         };
         Err(must_be(name, wanted))
