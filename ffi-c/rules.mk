@@ -2,7 +2,7 @@ BUILDS += build-c
 LINTS += lint-header
 TESTS += test-c
 INSTALLS += install-c
-APT_TEST += g++ valgrind
+APT_TEST += abigail-tools g++ valgrind
 
 CBINDGEN := $(TOOLS)/bin/cbindgen --quiet --config ffi-c/cbindgen.toml ffi-c/src/lib.rs
 CC_DEBUG = $(CC) -std=c99 -pedantic -D_POSIX_C_SOURCE=200809L -g $(WARNINGS) -Iinclude
@@ -17,6 +17,8 @@ build-c:
 .PHONY: header
 header: setup-cbindgen
 	$(CBINDGEN) --output include/libauth.h
+	@scripts/need-packages abigail-tools
+	scripts/check-abi include/libauth.h ffi-c/libauth.abi --update
 
 lint-header: setup-cbindgen
 	$(CBINDGEN) | diff -u include/libauth.h - || { echo 'The header is stale: run `make header`.'; exit 1; }

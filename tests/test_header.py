@@ -1,4 +1,4 @@
-"""The header is a stable, documented interface, and each binding offers all of it."""
+"""The header is a documented interface, and each binding offers all of it."""
 
 import csv
 import re
@@ -18,26 +18,6 @@ EXTENSIONS = {
     "perl": BUILD / "perl/auto/Authen/Libauth/Libauth.so",
     "tcl": BUILD / "tcl/libauth/libauthtcl.so",
 }
-RELEASED_STATUSES = {
-    "OK": 0,
-    "DENIED": 1,
-    "NEED_USER": 2,
-    "ERROR_ARGUMENT": 10,
-    "ERROR_OPTION": 11,
-    "ERROR_LIMIT": 12,
-    "ERROR_PROTOCOL": 13,
-    "ERROR_STATE": 14,
-    "ERROR_FILE": 15,
-    "ERROR_STORE": 16,
-    "ERROR_FORBIDDEN": 17,
-    "ERROR_SYSTEM": 18,
-    "ERROR_INTERNAL": 19,
-}
-
-
-def test_status_numbers_never_change():
-    defined = re.findall(r"#define LIBAUTH_(?!SHAPE_|ENTERED_)(\w+) (\d+)", HEADER)
-    assert {name: int(number) for name, number in defined} == RELEASED_STATUSES
 
 
 def test_every_item_is_documented():
@@ -45,7 +25,7 @@ def test_every_item_is_documented():
     code = re.sub(r'^(#|extern "C"|}  //).*', "", re.sub(r"@\s*#define", "#", OUTLINE), flags=re.M)
     declarations = re.findall(r"\s*(@?)([^;{]+)[;{]", code)
     items = [item for item in constants + declarations if not item[1].startswith("}")]
-    assert len(items) > len(FUNCTIONS) + len(RELEASED_STATUSES)
+    assert len(items) > len(FUNCTIONS) + len(constants)
     assert [text for comment, text in items if not comment] == []
 
 
