@@ -1,55 +1,126 @@
-"""Runs the examples in the README and docs/.
-
-A block in c, python, perl or tcl is run if the line before it is `<!-- example -->`.
-It must exit 0 with no complaint. `<!-- example prints: TEXT -->` also fixes its output.
-"""
+"""The manual is true: its examples run, its links lead somewhere, and it names every option."""
 
 import re
 
 import pytest
-from demo.programs import LANGUAGES, ROOT, SUFFIXES, Program
+from demo.accounts import PASSWORD, USER
+from demo.programs import LANGUAGES, ROOT
+from manual import DATA, PAGES, PROGRAMS, Machine, sections
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-EXAMPLE = re.compile(
-    r"<!-- example(?: prints: (?P<output>[^\n]*))? -->\n+```(?P<language>\w+)\n(?P<code>.*?)^```",
-    re.S | re.M,
-)
+SCHEME_HEADINGS = [
+    "Replacing legacy code",
+    "Wire format",
+    "Options",
+    "Where libauth differs",
+    "How far compatibility is verified",
+]
+# The sources that read the options of a page.
+OPTION_SOURCES = {
+    "haver": ["haver"],
+    "gma": ["gma"],
+    "http": ["http/server"],
+    "http-client": ["http/client"],
+    "cgiex": ["cgiex"],
+    "cgiscriptor": ["cgiscriptor/settings.rs"],
+    "passwd": ["passwd", "crypt"],
+    "guards": ["web"],
+}
+BLOCKS = [block for page in PAGES for _, blocks in sections(page) for block in blocks]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
-def examples():
-    for page in PAGES:
-        for number, block in enumerate(EXAMPLE.finditer(page.read_text()), 1):
-            yield pytest.param(block, id=f"{page.name}-{number}-{block['language']}")
+def prose(page):
+    return re.sub(r"(?s)```.*?```", "", page.read_text())
 
 
-@pytest.mark.parametrize("block", list(examples()))
-def test_example_runs(block, compile_c, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    is_c = block["language"] == "c"
-    source = tmp_path / ("example" + (".c" if is_c else SUFFIXES[block["language"]]))
-    source.write_text(block["code"])
-    result = (compile_c(source) if is_c else Program(source)).run()
-    assert (result.returncode, result.stderr) == (0, "")
-    if block["output"]:
-        assert result.stdout.strip() == block["output"]
+def headings(page):
+    return re.findall(r"(?m)^#+ (.*)", prose(page))
+
+
+def runs_here(block):
+    return block.language not in DATA and block.mark != "covered by"
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        pytest.param(blocks, id=f"{page.name}: {heading}")
+        for page in PAGES
+        for heading, blocks in sections(page)
+        if any(map(runs_here, blocks))
+    ],
+)
+def test_examples_do_what_the_page_says(blocks, compile_c, tmp_path):
+    machine = Machine(tmp_path, compile_c)
+    if not any("libauth passwd" in block.code for block in blocks):
+        machine.add_user()
+    for place, block in enumerate(blocks):
+        if block.mark == "file":
+            machine.path(block.argument).write_text(block.code)
+        elif block.mark == "serve":
+            assert machine.log_in(block, [PASSWORD, "wrong"]) == [USER, None], block.code
+        elif block.mark == "quiet":
+            assert machine.run(block) == "", block.code
+        elif runs_here(block):
+            outputs = [later.code for later in blocks[place:] if later.language == "output"]
+            assert outputs, f"the page does not say what this does:\n{block.code}"
+            assert machine.run(block).rstrip("\n") == outputs[0].rstrip("\n"), block.code
 
 
 @every_page
-def test_every_mark_has_its_block(page):
+def test_no_block_or_mark_escapes_the_runner(page):
+    blocks = [block for _, blocks in sections(page) for block in blocks]
+    marks = [block.mark for block in blocks if block.mark]
     text = page.read_text()
-    assert len(re.findall(r"<!--\s*example", text)) == len(EXAMPLE.findall(text))
+    assert len(re.findall("```|~~~", text)) == 2 * len(blocks)
+    assert text.count("<!--") == len(marks)
+    assert {block.language for block in blocks} <= {*PROGRAMS, *DATA}
+    assert set(marks) <= {"covered by", "file", "quiet", "serve"}
+    assert all(block.language in DATA for block in blocks if block.mark == "file")
+
+
+def test_block_that_cannot_run_here_names_the_tests_that_cover_it():
+    names = [name for b in BLOCKS if b.mark == "covered by" for name in b.argument.split()]
+    assert names
+    for path, test in (name.split("::") for name in names):
+        assert f"\ndef {test}(" in (ROOT / path).read_text(), test
+
+
+def test_make_knows_every_target_that_the_manual_names(tool):
+    code = [*(block.code for block in BLOCKS), *re.findall("`(.*?)`", "".join(map(prose, PAGES)))]
+    named = set(re.findall(r"(?m)^make ([\w-]+)", "\n".join(code)))
+    known = re.findall(r"(?m)^([\w-]+):", tool("make", "--print-data-base", "--dry-run", "clean"))
+    assert {"test", "bench"} <= named <= set(known)
 
 
 @every_page
-def test_links_lead_to_files(page):
-    targets = re.findall(
-        r"\]\((?!\w+:)([^)#\s]+)[^)]*\)", re.sub(r"(?s)```.*?```", "", page.read_text())
-    )
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    for path, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            slugs = [re.sub(r"[^\w -]", "", text).lower() for text in headings(target)]
+            assert anchor in [slug.replace(" ", "-") for slug in slugs], path
 
 
 def test_readme_shows_every_language_and_lists_every_page():
-    readme = PAGES[0].read_text()
-    assert {block["language"] for block in EXAMPLE.finditer(readme)} == set(LANGUAGES)
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    readme, *others = PAGES
+    assert {block.language for block in sections(readme)[0][1]} >= set(LANGUAGES)
+    links = [f"({page.relative_to(ROOT)})" for page in others]
+    assert [link for link in links if link not in readme.read_text()] == []
+
+
+@pytest.mark.parametrize("scheme", ["haver", "gma", "http", "cgiex", "cgiscriptor", "passwd"])
+def test_scheme_pages_have_the_same_headings(scheme):
+    found = [text.replace("File", "Wire") for text in headings(ROOT / f"docs/{scheme}.md")]
+    assert [text for text in found if text in SCHEME_HEADINGS] == SCHEME_HEADINGS
+
+
+@pytest.mark.parametrize(("page", "places"), OPTION_SOURCES.items())
+def test_every_option_that_the_core_reads_is_in_a_table(page, places):
+    paths = [ROOT / "core/src" / place for place in places]
+    source = "".join(file.read_text() for path in paths for file in [*path.rglob("*.rs")] or [path])
+    options = set(re.findall(r'options\.\w+(?:::<.*?>)?\("(\w+)"', source))
+    tables = "".join(re.findall(r"(?m)^\|.*", prose(ROOT / f"docs/{page}.md")))
+    assert options
+    assert options - set(re.findall(r"`(\w+)`", tables)) == set()
