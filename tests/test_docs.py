@@ -121,6 +121,9 @@ def test_every_option_that_the_core_reads_is_in_a_table(page, places):
     paths = [ROOT / "core/src" / place for place in places]
     source = "".join(file.read_text() for path in paths for file in [*path.rglob("*.rs")] or [path])
     options = set(re.findall(r'options\.\w+(?:::<.*?>)?\("(\w+)"', source))
-    tables = "".join(re.findall(r"(?m)^\|.*", prose(ROOT / f"docs/{page}.md")))
+    text = prose(ROOT / f"docs/{page}.md")
+    if "guards.md#options" in text:
+        text += prose(ROOT / "docs/guards.md")
+    tables = "".join(re.findall(r"(?m)^\|.*", text))
     assert options
     assert options - set(re.findall(r"`(\w+)`", tables)) == set()
