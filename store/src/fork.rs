@@ -1,7 +1,8 @@
 //! What happens around `fork`.
 //!
 //! SQLite keeps a table of the file locks that its process holds. A child inherits the table but
-//! not the locks, and may inherit a mutex that is locked for ever. So `fork` waits for the update
+//! not the locks, and may inherit a mutex that is locked for ever. It must not even close a
+//! connection of its parent's (sqlite.org/howtocorrupt.html, 2.6). So `fork` waits for the update
 //! in progress and closes every database; each side opens its own when it next needs one.
 
 use std::cell::Cell;
@@ -44,5 +45,6 @@ extern "C" fn after() {
 
 extern "C" fn in_child() {
     libauth_core::store::note_fork();
+    sqlite::refused_files().clear();
     after();
 }

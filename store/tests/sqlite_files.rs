@@ -7,11 +7,13 @@
 mod probe;
 
 use std::fs::{self, File, Permissions};
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::{FileExt, MetadataExt, PermissionsExt, symlink};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use probe::Probe;
+use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
 const SEAL: &str = "-libauth-seal";
@@ -122,6 +124,49 @@ fn restored_backup_is_a_new_generation() {
 }
 
 #[test]
+fn write_that_another_program_leaves_in_the_log_is_a_new_generation() {
+    assert_noticed(true, |home| {
+        let other = Connection::open(home.file("")).unwrap();
+        other.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true).unwrap();
+        other.execute_batch("DELETE FROM records WHERE space = 1").unwrap();
+    });
+}
+
+#[test]
+fn death_between_a_commit_and_its_seal_loses_nothing() {
+    let home = Home::new();
+    let store = home.store();
+    let generation = store.fill();
+    let mut seal = fs::read(home.file(SEAL)).unwrap();
+    store.add(1);
+    // Its last word says that a write has begun.
+    *seal.last_mut().unwrap() = 1;
+    home.overwrite(SEAL, 0, &seal);
+    assert_eq!((store.add(1), home.store().add(1), store.generation()), (2, 3, generation));
+}
+
+#[test]
+fn journal_of_an_earlier_database_is_not_played_into_the_new_one() {
+    let home = Home::new();
+    let earlier = Connection::open(home.file(".old")).unwrap();
+    let unfinished = "PRAGMA synchronous=OFF; CREATE TABLE a (b); BEGIN; DROP TABLE a";
+    earlier.execute_batch(unfinished).unwrap();
+    fs::copy(home.file(".old-journal"), home.file("-journal")).unwrap();
+    assert_eq!((home.store().add(1), home.store().add(1)), (0, 1));
+}
+
+#[test]
+fn hard_link_becomes_a_store_of_its_own() {
+    let (home, other) = (Home::new(), Home::new());
+    let store = home.store();
+    let generation = store.fill();
+    tick();
+    fs::hard_link(home.file(""), other.file("")).unwrap();
+    other.store().assert_began_anew(generation, true);
+    store.assert_began_anew(generation, true);
+}
+
+#[test]
 fn damaged_log_is_a_new_generation() {
     let home = Home::new();
     let generation = home.store().fill();
@@ -170,6 +215,10 @@ fn damaged_or_exposed_key_is_not_used_again() {
     assert_noticed(false, |home| {
         fs::set_permissions(home.file(""), Permissions::from_mode(0o644)).unwrap()
     });
+    assert_noticed(false, |home| {
+        fs::set_permissions(home.file("-wal"), Permissions::from_mode(0o666)).unwrap();
+        fs::write(home.file(SEAL), "").unwrap();
+    });
 }
 
 #[test]
@@ -186,6 +235,22 @@ fn file_that_is_not_ours_is_left_alone() {
         assert_eq!(fs::read(home.file("")).unwrap(), before);
         assert_eq!(home.0.path().read_dir().unwrap().count(), 1);
     }
+}
+
+#[test]
+fn program_that_names_its_own_database_keeps_its_locks() {
+    let home = Home::new();
+    let own = Connection::open(home.file("")).unwrap();
+    own.execute_batch("CREATE TABLE orders (id); BEGIN EXCLUSIVE").unwrap();
+    let file = File::open(home.file("")).unwrap();
+    for _ in 0..2 {
+        home.store().assert_fails("not a libauth store");
+    }
+    let (l_type, l_whence) = (libc::F_RDLCK as _, libc::SEEK_SET as _);
+    let mut lock = libc::flock { l_type, l_whence, l_start: 0, l_len: 0, l_pid: 0 };
+    // SAFETY: the file is open, and this command takes a pointer to a `flock`.
+    assert_eq!(unsafe { libc::fcntl(file.as_raw_fd(), libc::F_OFD_GETLK, &mut lock) }, 0);
+    assert_eq!(i32::from(lock.l_type), libc::F_WRLCK);
 }
 
 #[test]

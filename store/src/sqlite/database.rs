@@ -1,6 +1,7 @@
 //! An open database, known to hold every write of its generation.
 
 use std::fs::{self, File};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,10 +11,11 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
 use super::failure::{Attempt, Failure};
+use super::formats::{APPLICATION_ID, Seal};
+use super::inspect::{inspect, refuse_newer};
 use super::place::{self, Files, Place};
-use super::rebuild;
-use super::records::APPLICATION_ID;
-use super::seal::{self, ANY_BOOT, CHANGING, Seal, SealFile};
+use super::seal::{self, ANY_BOOT, CHANGING, SealFile};
+use super::{rebuild, records};
 
 /// Pages in the log before they are moved to the database. A process that finds nobody else
 /// connected, as a CGI script does, has to read them all.
@@ -37,7 +39,7 @@ impl Database {
         let files = place.files()?;
         if place::own_file(&files.seal)?.is_none() {
             // Leave no litter beside a file that was named by mistake.
-            rebuild::inspect(&files)?;
+            inspect(&files)?;
         }
         let seal_file = SealFile::open(&files.seal)?;
         let boot = seal::this_boot();
@@ -55,6 +57,7 @@ impl Database {
                 rebuild::rebuild(&files, &seal_file, damaged)?;
                 let sql = connect(&files.database, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
                 flush_commits(&sql, boot == ANY_BOOT)?;
+                // This makes the log and its index, which the seal names.
                 log_length(&sql)?;
                 let seal = Seal::new(&files, boot)?;
                 seal_file.write(&seal)?;
@@ -85,11 +88,12 @@ impl Database {
 
     /// Closes it if its files were deleted, replaced or changed since it was last locked.
     pub(super) fn if_current(mut self) -> Option<Self> {
-        let seal = self.seal_file.read().ok()??;
-        (seal.generation == self.seal.generation && seal.fits(&self.files, &self.log)).then(|| {
-            self.seal = seal;
-            self
-        })
+        let generation = self.generation();
+        self.seal = self.seal_file.read().ok()??;
+        let is_current = self.generation() == generation
+            && self.seal.fits(&self.files, &self.log)
+            && self.seal.accounts_for(log_length(&self.sql).ok()?);
+        is_current.then_some(self)
     }
 
     /// Runs `work` in a transaction. What a `durable` one writes survives a power cut.
@@ -99,22 +103,39 @@ impl Database {
         work: impl FnOnce(&Connection) -> Attempt<T>,
     ) -> Attempt<T> {
         // Here a failure, such as a full disk, cannot be mistaken for that of a finished write.
-        if self.seal.frames >= LOG_LIMIT || self.seal.changed == CHANGING {
+        if self.seal.frames >= LOG_LIMIT || self.seal.writing {
             self.checkpoint()?;
         }
+        // Once this has succeeded, nothing up to the commit is busy (sqlite.org/rescode.html#busy).
         self.sql.prepare_cached("BEGIN IMMEDIATE")?.execute([])?;
+        let changes = self.sql.total_changes();
         let value = work(&self.sql)?;
+        let writes = self.sql.total_changes() != changes;
+        if writes {
+            self.begin_writing()?;
+        }
         self.sql.prepare_cached("COMMIT")?.execute([])?;
-        let frames = self.committed.swap(0, Ordering::Relaxed);
-        if frames > 0 {
-            self.seal.note_log(&self.log, frames)?;
-            self.seal_file.write(&self.seal)?;
-            if durable {
-                // The write is made, so this must not lead to another attempt.
-                self.flush().map_err(|failure| Failure::Refused(failure.to_string()))?;
-            }
+        if writes {
+            self.end_writing()?;
+        }
+        if writes && durable {
+            // The write is made, so this must not lead to another attempt.
+            self.flush().map_err(|failure| Failure::Refused(failure.to_string()))?;
         }
         Ok(value)
+    }
+
+    fn begin_writing(&mut self) -> io::Result<()> {
+        self.seal.writing = true;
+        self.seal_file.write(&self.seal)
+    }
+
+    fn end_writing(&mut self) -> io::Result<()> {
+        if let frames @ 1.. = self.committed.swap(0, Ordering::Relaxed) {
+            self.seal.note_log(&self.log, frames)?;
+        }
+        self.seal.writing = false;
+        self.seal_file.write(&self.seal)
     }
 
     fn flush(&mut self) -> Attempt<()> {
@@ -127,15 +148,14 @@ impl Database {
     fn checkpoint(&mut self) -> Attempt<()> {
         self.seal.changed = CHANGING;
         self.seal.note_log(&self.log, 0)?;
-        self.seal_file.write(&self.seal)?;
+        self.begin_writing()?;
         self.sql.prepare_cached("PRAGMA wal_checkpoint(PASSIVE)")?.query_row([], |_| Ok(()))?;
         // The next write starts the log afresh, but only if some process stays connected until
         // then. Truncating the log would do too, and make every write several times dearer.
         let rewrite = format!("PRAGMA application_id={APPLICATION_ID}");
         self.sql.execute_batch(&rewrite)?;
-        self.seal.note_log(&self.log, self.committed.swap(0, Ordering::Relaxed))?;
         self.seal.changed = seal::changed(&fs::symlink_metadata(&self.files.database)?);
-        Ok(self.seal_file.write(&self.seal)?)
+        Ok(self.end_writing()?)
     }
 }
 
@@ -147,8 +167,8 @@ fn resume(files: &Files, seal: Seal) -> Attempt<Option<(Connection, Seal)>> {
     let resume = || {
         let sql = connect(&files.database, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
         flush_commits(&sql, seal.boot == ANY_BOOT)?;
-        rebuild::check_version(&sql)?;
-        Ok((log_length(&sql)? >= seal.frames && seal.names(files)).then_some((sql, seal)))
+        refuse_newer(records::version(&sql)?)?;
+        Ok((seal.accounts_for(log_length(&sql)?) && seal.names(files)).then_some((sql, seal)))
     };
     resume().map_err(|failure: Failure| failure.of(seal.generation))
 }
@@ -160,6 +180,7 @@ pub(super) fn connect(path: &Path, flags: OpenFlags) -> Attempt<Connection> {
     sql.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     // Otherwise SQLite compiles some statements anew for each value that is bound to them.
     sql.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
+    // rusqlite would wait 5 s, and with it every thread and `fork`. The store waits without locks.
     sql.busy_timeout(Duration::ZERO)?;
     Ok(sql)
 }
@@ -172,6 +193,7 @@ fn flush_commits(sql: &Connection, flush: bool) -> Attempt<()> {
     })?)
 }
 
+/// NOOP is newer than Debian 12's SQLite, which would take it for PASSIVE. Ours is bundled.
 fn log_length(sql: &Connection) -> Attempt<u64> {
     let frames: i64 =
         sql.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?.query_row([], |row| row.get(1))?;

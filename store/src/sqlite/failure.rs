@@ -35,13 +35,16 @@ impl fmt::Display for Failure {
 
 impl From<rusqlite::Error> for Failure {
     fn from(error: rusqlite::Error) -> Self {
-        use rusqlite::Error::{InvalidColumnType, QueryReturnedNoRows};
-        match error.sqlite_error_code() {
-            Some(ErrorCode::DatabaseBusy) => Self::Busy,
-            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => Self::Damaged(None),
-            _ if matches!(error, InvalidColumnType(..) | QueryReturnedNoRows) => {
-                Self::Damaged(None)
-            }
+        use rusqlite::Error::{
+            FromSqlConversionFailure, IntegralValueOutOfRange, InvalidColumnType,
+            QueryReturnedNoRows,
+        };
+        match (error.sqlite_error_code(), &error) {
+            (Some(ErrorCode::DatabaseBusy), _) => Self::Busy,
+            (Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase), _) => Self::Damaged(None),
+            // SQLite does not notice damage within a row. rusqlite does, if a value no longer fits.
+            (_, FromSqlConversionFailure(..) | IntegralValueOutOfRange(..))
+            | (_, InvalidColumnType(..) | QueryReturnedNoRows) => Self::Damaged(None),
             _ => Self::Refused(error.to_string()),
         }
     }
@@ -56,5 +59,22 @@ impl From<io::Error> for Failure {
 impl From<libauth_core::Error> for Failure {
     fn from(error: libauth_core::Error) -> Self {
         Self::Refused(error.to_string())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use libauth_core::store::Key;
+
+    use super::*;
+
+    #[test]
+    fn row_that_libauth_cannot_have_written_is_damage() {
+        let sql = rusqlite::Connection::open_in_memory().unwrap();
+        for row in ["x'00', 1", "zeroblob(16), -1", "NULL, 1", "zeroblob(16), 1 WHERE 0"] {
+            let read =
+                sql.query_row(&format!("SELECT {row}"), [], |row| <(Key, u32)>::try_from(row));
+            assert!(matches!(read.unwrap_err().into(), Failure::Damaged(None)), "{row}");
+        }
     }
 }

@@ -1,11 +1,14 @@
 //! The store of one host: an SQLite database that its processes share.
 //!
-//! Writes are not flushed to the disk. Instead a [`seal`] beside the database says in what state
-//! libauth left it. A database that is found in any other state, or after a reboot, is rebuilt in
-//! new files with a new generation.
+//! Writes are not flushed to the disk, so a power cut can corrupt the database
+//! (sqlite.org/howtocorrupt.html, 3.2). Instead a [`seal`] beside it says in what state libauth
+//! left it. A database that is found in any other state, or after a reboot, is rebuilt in new
+//! files with a new generation.
 
 mod database;
 mod failure;
+mod formats;
+mod inspect;
 mod place;
 mod rebuild;
 mod records;
@@ -21,6 +24,7 @@ use libauth_core::{ErrorKind, Result, Time};
 
 use self::database::Database;
 use self::failure::{Attempt, Failure};
+pub(crate) use self::inspect::refused_files;
 use self::place::Place;
 use crate::deadline::Deadline;
 use crate::url::{self, Url};
@@ -64,7 +68,7 @@ impl SqliteStore {
                 Ok(value) => return Ok(value),
                 Err(Failure::Busy) => {
                     if let Err(late) = deadline.pause() {
-                        break format!("another process keeps it locked; {late}");
+                        break format!("{}; {late}", Failure::Busy);
                     }
                 }
                 Err(Failure::Damaged(Some(generation))) if damaged.is_none() => {
@@ -77,7 +81,8 @@ impl SqliteStore {
     }
 
     /// The database is out of the table while in use, so that an error or a panic closes it. That
-    /// undoes its transaction and frees its lock.
+    /// frees its lock and undoes its transaction, which an error alone may not
+    /// (sqlite.org/lang_transaction.html, "Response To Errors Within A Transaction").
     fn attempt<T>(
         &self,
         damaged: Option<u64>,
@@ -123,7 +128,6 @@ impl Store for SqliteStore {
 
 impl Drop for SqliteStore {
     fn drop(&mut self) {
-        let mut open = databases();
-        drop(open.remove(&self.id));
+        databases().remove(&self.id);
     }
 }

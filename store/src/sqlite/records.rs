@@ -6,11 +6,9 @@ use rusqlite::{Connection, OptionalExtension, params};
 use sha1::{Digest, Sha1};
 
 use super::failure::{Attempt, Failure};
+use super::formats::{APPLICATION_ID, PAGE_SIZE};
 
-pub(super) const APPLICATION_ID: u32 = u32::from_be_bytes(*b"LAUT");
 pub(super) const VERSION: i64 = 1;
-/// Small, because each update writes a whole page to the log.
-pub(super) const PAGE_SIZE: u64 = 1024;
 /// The most records that a new one sweeps or evicts.
 const SWEEP: usize = 8;
 
@@ -37,6 +35,10 @@ pub(super) fn create(sql: &Connection, keys: &[SigningKey]) -> Attempt<()> {
         put_key(sql, key, record.expose())?;
     }
     Ok(sql.execute_batch("COMMIT")?)
+}
+
+pub(super) fn version(sql: &Connection) -> Attempt<i64> {
+    Ok(sql.query_row("PRAGMA user_version", [], |row| row.get(0))?)
 }
 
 pub(super) fn count(sql: &Connection, space: Space) -> Attempt<usize> {

@@ -9,32 +9,13 @@ use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 
 use super::failure::{Attempt, Failure};
+use super::formats::{self, SEAL_SIZE, Seal};
 use super::place::{self, Files};
-use super::records::PAGE_SIZE;
 
-const MAGIC: u64 = u64::from_be_bytes(*b"libauth1");
-const WORDS: usize = 9;
-/// Sizes in the log (sqlite.org/fileformat.html, 4.1).
-const LOG_HEADER: u64 = 32;
-const FRAME_HEADER: u64 = 24;
 /// In place of a boot's id: every write is flushed, so a reboot loses nothing.
 pub(super) const ANY_BOOT: u64 = 0;
 /// In place of a time of change: libauth is writing to the database file, or died doing so.
 pub(super) const CHANGING: u64 = 0;
-
-#[derive(Clone, Copy)]
-pub(super) struct Seal {
-    pub(super) generation: u64,
-    pub(super) boot: u64,
-    /// Of the database, the log and the log's index.
-    inodes: [u64; 3],
-    /// The database file's ctime, which no copying tool can set.
-    pub(super) changed: u64,
-    /// Pages in the log, at the least.
-    pub(super) frames: u64,
-    /// The checksum of the last of them, which covers all before it.
-    checksum: u64,
-}
 
 impl Seal {
     /// For files that were just made.
@@ -49,6 +30,7 @@ impl Seal {
             changed: changed(&database),
             frames: 0,
             checksum: 0,
+            writing: false,
         })
     }
 
@@ -57,6 +39,13 @@ impl Seal {
         let unchanged = |file: Metadata| [CHANGING, changed(&file)].contains(&self.changed);
         same_file(&files.database, self.inodes[0]).is_some_and(unchanged)
             && checksum(log, self.frames).is_ok_and(|found| found == self.checksum)
+    }
+
+    /// Whether a log of this length can be libauth's work alone. What another program writes, a
+    /// restored backup too, goes to the log and leaves the database file as it is
+    /// (sqlite.org/wal.html, 2).
+    pub(super) fn accounts_for(&self, frames: u64) -> bool {
+        frames == self.frames || (self.writing && frames > self.frames)
     }
 
     /// Whether a new connection would share all its files with those that are open.
@@ -71,12 +60,10 @@ impl Seal {
     }
 }
 
-/// It ends the frame's header.
 fn checksum(log: &File, frames: u64) -> io::Result<u64> {
     let mut bytes = [0; 8];
-    if frames > 0 {
-        let end = frames.saturating_mul(FRAME_HEADER + PAGE_SIZE).saturating_add(LOG_HEADER);
-        log.read_exact_at(&mut bytes, end - PAGE_SIZE - 8)?;
+    if let Some(offset) = formats::checksum_offset(frames) {
+        log.read_exact_at(&mut bytes, offset)?;
     }
     Ok(u64::from_be_bytes(bytes))
 }
@@ -126,20 +113,13 @@ impl SealFile {
     }
 
     pub(super) fn read(&self) -> io::Result<Option<Seal>> {
-        let mut words = [[0; 8]; WORDS];
-        let length = self.0.read_at(words.as_flattened_mut(), 0)?;
-        let [magic, generation, boot, inodes @ .., changed, frames, checksum] =
-            words.map(u64::from_be_bytes);
-        let whole = length == size_of_val(&words) && magic == MAGIC;
-        Ok(whole.then_some(Seal { generation, boot, inodes, changed, frames, checksum }))
+        let mut bytes = [0; SEAL_SIZE];
+        let length = self.0.read_at(&mut bytes, 0)?;
+        Ok(Seal::decode(&bytes[..length]))
     }
 
     pub(super) fn write(&self, seal: &Seal) -> io::Result<()> {
-        let Seal { generation, boot, inodes: [database, log, index], changed, frames, checksum } =
-            *seal;
-        let words: [u64; WORDS] =
-            [MAGIC, generation, boot, database, log, index, changed, frames, checksum];
-        self.0.write_all_at(words.map(u64::to_be_bytes).as_flattened(), 0)
+        self.0.write_all_at(&seal.encode(), 0)
     }
 
     pub(super) fn erase(&self) -> io::Result<()> {

@@ -1,0 +1,70 @@
+//! What stands in the database's place, found out without SQLite. That is not shown a file that
+//! may be somebody else's, because it could recover or delete the file's journal.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::failure::{Attempt, Failure};
+use super::formats::{self, HEADER_SIZE};
+use super::place::{self, Files};
+use super::records::VERSION;
+
+/// Something that may be replaced.
+#[derive(PartialEq)]
+pub(super) enum Found {
+    Nothing,
+    Store,
+    /// A store whose keys other users could have read or chosen.
+    Exposed,
+    Garbage,
+}
+
+/// Files that were named by mistake, by device and inode. They stay open, because one may be the
+/// host program's own database, and closing it would drop that program's locks on it
+/// (sqlite.org/howtocorrupt.html, 2.2). Taken only under the lock of [`super::databases`].
+pub(crate) fn refused_files() -> MutexGuard<'static, BTreeMap<(u64, u64), File>> {
+    static REFUSED: Mutex<BTreeMap<(u64, u64), File>> = Mutex::new(BTreeMap::new());
+    REFUSED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn inspect(files: &Files) -> Attempt<Found> {
+    let Some(found) = place::own_file(&files.database)?.filter(|found| found.len() > 0) else {
+        return Ok(Found::Nothing);
+    };
+    let (mut refused, identity) = (refused_files(), (found.dev(), found.ino()));
+    let file = refused.remove(&identity).map_or_else(|| File::open(&files.database), Ok)?;
+    classify(&file, files).inspect_err(|_| drop(refused.insert(identity, file)))
+}
+
+fn classify(database: &File, files: &Files) -> Attempt<Found> {
+    let mut header = [0; HEADER_SIZE];
+    let length = database.read_at(&mut header, 0)?;
+    match formats::store_version(&header[..length]) {
+        Some(version) => {
+            refuse_newer(version.into())?;
+            // The log is a part of the database (sqlite.org/wal.html, 4), and keys pass through it.
+            let is_secret = is_private(&files.database) && is_private(&files.log);
+            Ok(if is_secret { Found::Store } else { Found::Exposed })
+        }
+        None if files.private => Ok(Found::Garbage),
+        None => Err(Failure::Refused(
+            "it is not a libauth store, or is corrupt; name another file, or delete it".into(),
+        )),
+    }
+}
+
+fn is_private(path: &Path) -> bool {
+    place::own_file(path).is_ok_and(|found| found.is_none_or(|file| file.mode() & 0o077 == 0))
+}
+
+pub(super) fn refuse_newer(version: i64) -> Attempt<()> {
+    if version > VERSION {
+        return Err(Failure::Refused(format!(
+            "it has format {version}, newer than {VERSION}; upgrade libauth, or name another file"
+        )));
+    }
+    Ok(())
+}
