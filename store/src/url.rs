@@ -1,6 +1,8 @@
 //! A store's URL: `SCHEME:REST?NAME=VALUE&...`.
 //!
 //! No error quotes any part of it. A mistyped URL can have its password anywhere.
+//!
+//! Unlike in RFC 3986, 3.5, a `#` is an ordinary character, so it cuts no password or path short.
 
 use std::ffi::OsStr;
 use std::ops::RangeInclusive;
@@ -103,8 +105,9 @@ pub(crate) fn path(decoded: &Secret) -> Result<PathBuf> {
         .map_err(|cause| bad(&format!("a relative path has no directory to start from: {cause}")))
 }
 
+/// A number. Rust would also take a sign, which no port or database has.
 pub(crate) fn parse<T: FromStr>(bytes: &[u8]) -> Option<T> {
-    str::from_utf8(bytes).ok()?.parse().ok()
+    str::from_utf8(bytes).ok().filter(|text| !text.starts_with('+'))?.parse().ok()
 }
 
 pub(crate) fn bad(problem: &str) -> Error {

@@ -1,4 +1,8 @@
 //! Which server a URL names, and how to log in to it.
+//!
+//! It departs from iana.org/assignments/uri-schemes/prov/redis in three ways. The host cannot be
+//! left out, so that an unset variable does not lead to another server. The user is sent, as ACLs
+//! need. There is no option `password`, so that a password has one place.
 
 use std::fmt;
 use std::net::Ipv6Addr;
@@ -42,16 +46,17 @@ impl Server {
             Some(at) => (Some(login(&authority[..at])?), &authority[at + 1..]),
             None => (None, authority),
         };
+        let database = url.number("db", 0..=u32::MAX)?;
         if url.scheme.ends_with("unix") {
             if !host.is_empty() {
                 return Err(bad("a socket is named as in redis+unix:///run/redis.sock"));
             }
             let address = Address::Unix(url::path(&url::decode(path))?);
-            let database = url.number("db", 0..=u32::MAX)?.unwrap_or(0);
-            return Ok(Self { address, tls: None, login, database });
+            return Ok(Self { address, tls: None, login, database: database.unwrap_or(0) });
         }
         let database = match path {
-            [] | [_] => 0,
+            [] | [_] => database.unwrap_or(0),
+            _ if database.is_some() => return Err(bad("the database is given twice")),
             [_, number @ ..] => {
                 url::parse(number).ok_or_else(|| bad("after the host comes a database's number"))?
             }
@@ -78,7 +83,7 @@ fn host_and_port(text: &[u8]) -> Option<(&str, u16)> {
                 .unwrap_or(text.len()),
         ),
     };
-    let port = if port.is_empty() { PORT } else { port.strip_prefix(':')?.parse().ok()? };
+    let port = if port.is_empty() { PORT } else { url::parse(port.strip_prefix(':')?.as_bytes())? };
     (!host.is_empty() && port != 0).then_some((host, port))
 }
 

@@ -31,8 +31,7 @@ impl Connection {
             let user = Some(login.user.expose()).filter(|user| !user.is_empty());
             let reply = connection
                 .call(redis::cmd("AUTH").arg(user).arg(login.password.expose()), deadline)?;
-            // The server's own words may quote the command.
-            accepted(reply).map_err(|_| io::Error::other("it refused the user or the password"))?;
+            accepted(reply).map_err(|refusal| io::Error::other(why_no_login(&refusal)))?;
         }
         if server.database != 0 {
             accepted(connection.call(redis::cmd("SELECT").arg(server.database), deadline)?)?;
@@ -77,6 +76,15 @@ fn exchange(
     })
 }
 
+/// The server's own words are not passed on, because they may quote the command.
+fn why_no_login(refusal: &io::Error) -> &'static str {
+    match refusal.to_string() {
+        text if text.contains("max number of clients") => "it has too many clients; see maxclients",
+        text if text.contains("without any password") => "it has no password, but the URL has one",
+        _ => "it refused the user or the password",
+    }
+}
+
 pub(super) fn accepted(reply: Value) -> io::Result<Value> {
     let Value::ServerError(error) = reply else { return Ok(reply) };
     // Redis refuses a long command from a stranger before it gets as far as saying NOAUTH.
@@ -84,6 +92,9 @@ pub(super) fn accepted(reply: Value) -> io::Result<Value> {
         || error.details().is_some_and(|text| text.contains("unauthenticated"))
     {
         return Err(io::Error::other("it wants a password, as in redis://:PASSWORD@HOST"));
+    }
+    if matches!(error.code(), "CROSSSLOT" | "MOVED" | "ASK" | "CLUSTERDOWN") {
+        return Err(io::Error::other("it is part of a Redis Cluster, which is not supported"));
     }
     // An unknown command is quoted with its arguments, and those can hold a signing key.
     let details = error.details().and_then(|text| text.split(", with args").next());

@@ -29,8 +29,8 @@ const IDLE: usize = 32;
 
 pub(crate) struct RedisStore {
     server: Server,
-    /// The name of the main key, with which the others' names start.
-    state: Vec<u8>,
+    /// Of the keys in Redis.
+    names: Vec<Vec<u8>>,
     max_records: Option<usize>,
     timeout: Duration,
     local: PerProcess<Mutex<Local>>,
@@ -50,7 +50,7 @@ impl RedisStore {
             return Err(url::bad("\"prefix\" is empty"));
         }
         Ok(Self {
-            state: [prefix.expose(), b":", swap::VERSION].concat(),
+            names: swap::key_names(prefix.expose()),
             timeout: url.timeout()?,
             server: Server::new(url)?,
             max_records,
@@ -96,7 +96,7 @@ impl Store for RedisStore {
         now: Time,
         decide: &mut dyn FnMut(Slot) -> Change,
     ) -> Result<()> {
-        let swap = Swap { state: &self.state, space, key, now, cap: space.cap(self.max_records) };
+        let swap = Swap { names: &self.names, space, key, now, cap: space.cap(self.max_records) };
         self.run(|connection, local, deadline| {
             let guess = lock(local).guesses.get(space, key);
             let mut seen = match guess {
@@ -123,7 +123,7 @@ impl Store for RedisStore {
     }
 
     fn count(&self, space: Space) -> Result<usize> {
-        let swap = Swap { state: &self.state, space, key: &[0; 16], now: Time(0), cap: 0 };
+        let swap = Swap { names: &self.names, space, key: &[0; 16], now: Time(0), cap: 0 };
         self.run(|connection, _, deadline| Ok(swap.read(connection, deadline)?.count))
     }
 }

@@ -1,20 +1,25 @@
 -- Compares one slot with what the caller expects, and changes it if they agree.
 --
--- STATE is a hash of the generation, the server that it began on, and each space's count and
--- horizon. STATE:records:N holds space N's values, and STATE:due:N their keys by expiry.
--- Redis evicts only whole keys, which the counts reveal.
+-- The first key is a hash of the generation, the server that it began on, and each space's count
+-- and horizon. Then each space has two: a hash of its values, and a sorted set of their keys by
+-- expiry. Redis evicts only whole keys, which the counts reveal.
+--
+-- There is no #! line, with which a full server would refuse the whole script. Without one it
+-- allows a script that begins by removing something, so expired records still make room
+-- (redis.io/topics/eval-intro, "Execution under low memory conditions" and "Eval flags").
 --
 -- Returns: whether they agreed, the generation, the horizon, the value, the count.
-local state = KEYS[1]
+local state, signing_keys = KEYS[1], KEYS[2]
 local space, key, spare_generation, expected_generation, expected_horizon, expected_value,
   absent, action, new_value, expires, now, cap = unpack(ARGV)
 
-local KEYS_SPACE, LAST_SPACE, SWEEP = '0', 15, 16
-local records, due = state .. ':records:' .. space, state .. ':due:' .. space
+local KEYS_SPACE, SWEEP = '0', 16
+local records, due = KEYS[2 + 2 * space], KEYS[3 + 2 * space]
 local count_field, horizon_field = 'count:' .. space, 'horizon:' .. space
 
 -- The replication id changes whenever this server may have gone back in time: at a start, from a
--- snapshot or not, and at a promotion, which keeps run_id and the connections.
+-- snapshot or not, and at a promotion, which keeps run_id and the connections
+-- (redis.io/topics/replication, "Replication ID explained").
 local replication = redis.call('INFO', 'replication')
 if not string.find(replication, 'role:master', 1, true) then
   return redis.error_reply('READONLY this server is a replica; name its primary')
@@ -26,13 +31,10 @@ local known = redis.call('HMGET', state, 'generation', 'server', count_field, ho
 local generation, count, horizon = known[1], tonumber(known[3] or 0), known[4] or '0'
 if not generation or known[2] ~= server or count ~= redis.call('HLEN', records)
     or (space ~= KEYS_SPACE and count ~= redis.call('ZCARD', due)) then
-  redis.call('UNLINK', state)
-  for other = 1, LAST_SPACE do
-    redis.call('UNLINK', state .. ':records:' .. other, state .. ':due:' .. other)
-  end
+  redis.call('UNLINK', state, unpack(KEYS, 4))
   generation, count, horizon = spare_generation, redis.call('HLEN', records), '0'
   redis.call('HSET', state, 'generation', generation, 'server', server,
-    'count:' .. KEYS_SPACE, redis.call('HLEN', state .. ':records:' .. KEYS_SPACE))
+    'count:' .. KEYS_SPACE, redis.call('HLEN', signing_keys))
 end
 
 local value = redis.call('HGET', records, key) or ''

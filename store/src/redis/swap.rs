@@ -12,10 +12,20 @@ use super::connection::{self, Connection};
 use crate::deadline::Deadline;
 
 /// In every key's name, so that another format can live beside this one.
-pub(super) const VERSION: &[u8] = b"v1";
+const VERSION: &str = "v1";
 const SCRIPT: &str = include_str!("swap.lua");
 /// Redis counts in doubles. Times from here on, in the year 2255, are all "never".
 const LAST_SCORE: u64 = 1 << 53;
+
+/// The names of all the script's keys, in its order. A script may use no key that it was not given
+/// (redis.io/topics/eval-intro, "Script parameterization").
+pub(super) fn key_names(prefix: &[u8]) -> Vec<Vec<u8>> {
+    let tables = Space::ALL
+        .into_iter()
+        .flat_map(|space| ["records", "due"].map(|table| format!(":{table}:{}", space as u8)));
+    let name = |end: String| [prefix, b":", VERSION.as_bytes(), end.as_bytes()].concat();
+    std::iter::once(String::new()).chain(tables).map(name).collect()
+}
 
 /// A slot as the server holds it.
 #[derive(Clone)]
@@ -44,7 +54,7 @@ pub(super) struct Answer {
 }
 
 pub(super) struct Swap<'a> {
-    pub(super) state: &'a [u8],
+    pub(super) names: &'a [Vec<u8>],
     pub(super) space: Space,
     pub(super) key: &'a Key,
     pub(super) now: Time,
@@ -78,8 +88,8 @@ impl Swap<'_> {
         };
         let spare_generation = crate::new_generation().map_err(io::Error::other)?;
         let command = |name: &str, script: &str| {
-            let mut command = Cmd::with_capacity(16, 256);
-            command.arg(name).arg(script).arg(1).arg(self.state);
+            let mut command = Cmd::with_capacity(32, 512);
+            command.arg(name).arg(script).arg(self.names.len()).arg(self.names);
             command.arg(self.space as u8).arg(&self.key[..]).arg(spare_generation);
             match expected {
                 Some(seen) => {
@@ -93,12 +103,17 @@ impl Swap<'_> {
             command
         };
         let mut reply = connection.call(&command("EVALSHA", script_hash()), deadline)?;
+        // Unlike the SCRIPT LOAD that the manual suggests, EVAL caches and runs it in one step.
         if matches!(&reply, Value::ServerError(error) if error.code() == "NOSCRIPT") {
             reply = connection.call(&command("EVAL", SCRIPT), deadline)?;
         }
         let (agreed, generation, horizon, value, count): (bool, u64, u64, Vec<u8>, usize) =
             redis::from_redis_value(connection::accepted(reply)?)
                 .map_err(|_| io::Error::other("its answer is not that of libauth's script"))?;
+        // It must not pass for an absent record.
+        if (1..size_of::<u64>()).contains(&value.len()) {
+            return Err(io::Error::other("it holds a record that is damaged"));
+        }
         Ok(Answer { agreed, seen: Seen { generation, horizon, value: value.into() }, count })
     }
 }

@@ -4,7 +4,7 @@ use libauth_core::store::Change;
 use libauth_core::store::Space::{Keys, Sessions};
 use nix::sys::signal::Signal;
 
-use crate::probe::{NOW, Probe};
+use crate::probe::{NOW, Probe, key};
 use crate::redis_server::RedisServer;
 
 #[test]
@@ -91,6 +91,24 @@ fn full_server_is_an_error_and_loses_nothing() {
     store.assert_fails("OOM");
     server.tell("CONFIG SET maxmemory 0");
     assert_eq!((store.add(1), store.generation()), (1, generation));
+}
+
+#[test]
+fn full_server_takes_a_record_in_place_of_an_expired_one() {
+    let server = RedisServer::start();
+    let store = server.store();
+    let generation = store.put(Sessions, 1, b"old", NOW).generation;
+    server.tell("CONFIG SET maxmemory 1");
+    assert_eq!((store.add(2), store.generation()), (0, generation));
+    assert!(store.try_add(3).unwrap_err().to_string().contains("OOM"));
+}
+
+#[test]
+fn value_that_is_cut_short_is_an_error() {
+    let server = RedisServer::start();
+    server.store().add(1);
+    server.tell(&format!("HSET libauth:v1:records:1 {} short", str::from_utf8(&key(1)).unwrap()));
+    server.store().assert_fails("damaged");
 }
 
 #[test]
