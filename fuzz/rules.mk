@@ -4,7 +4,7 @@ CARGO_FUZZ_VERSION := 0.13.2
 TARGETS := $(basename $(notdir $(wildcard fuzz/fuzz_targets/*.rs)))
 SECONDS := 180
 
-# The core has no unsafe code, so a sanitizer, which needs nightly Rust, would add little.
+# The parsers have no unsafe code, so a sanitizer, which needs nightly Rust, would add little.
 # Debug assertions bring overflow checks with them.
 FUZZ_FLAGS := --sanitizer none --release --debug-assertions --codegen-units 4 \
 	--target-dir "$(TARGET)/fuzz"

@@ -1,6 +1,7 @@
 //! Ticket files, paths, forms and cookies, as CGIscriptor's guard and accounts read them.
 //!
-//! Parts: the file of an account, that of a session, and then a request.
+//! Parts: the file of an account, that of a session, and then a request. With the fourth switch
+//! the second part is also the note of the last sweep.
 
 #![no_main]
 
@@ -18,7 +19,7 @@ const SESSION: &str = "5d0c7e1b9a3f48e6b2c47d90f1a8e35c6b7d2049";
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut input = Input::new(data);
-    let [is_edit, is_cgi, has_area] = input.switches();
+    let [is_edit, is_cgi, has_area, has_note] = input.switches();
     let (account, session) = (input.part(), input.part());
     let hash = cgiscriptor::stored_hash(SALT.as_bytes(), &PASSWORD.into()).unwrap();
     let [passwords, sessions] = [(); 2].map(|()| tempfile::tempdir().unwrap());
@@ -27,6 +28,9 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         return edit(&Accounts::new(passwords.path()), holds(account, "<HASH>"));
     }
     save(&sessions.path().join(SESSION), session);
+    if has_note {
+        save(&sessions.path().join(".swept"), session);
+    }
 
     let guard = cgiscriptor::Guard::builder()
         .passwords(passwords.path().into())

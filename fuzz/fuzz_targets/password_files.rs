@@ -10,9 +10,6 @@ use libauth_core::passwd::{self, Algorithm, File, Hasher};
 use libauth_core::{Secret, gma};
 use libauth_fuzz::*;
 
-/// The hashes that set their own cost. They are parsed, by the audit, but never computed.
-const SLOW: [&str; 5] = ["$2", "$5$", "$6$", "$y$", "$argon"];
-
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut input = Input::new(data);
     let [has_realm, allow_plain, is_delete, is_gma] = input.switches();
@@ -27,8 +24,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let hasher = Hasher::new().algorithm(Algorithm::Sha1);
     let file = File::new(&path).allow_plain(allow_plain).hasher(hasher);
     let password = Secret::from(PASSWORD);
-    let without_nul: Vec<_> = text.iter().copied().filter(|&byte| byte != 0).collect();
-    let is_quick = !SLOW.iter().any(|mark| holds(&without_nul, mark));
+    // Slow hashes are parsed, by the audit, but never computed.
+    let is_quick = !is_slow(text);
 
     for finding in ok(file.audit()).unwrap_or_default() {
         assert!(!finding.to_string().contains(char::is_control), "{finding:?}");

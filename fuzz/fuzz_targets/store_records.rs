@@ -1,8 +1,12 @@
-//! Records of each kind, from a store that has been damaged.
+//! Records of each kind, from a store that has been damaged, and the bytes around an SQLite store.
 //!
-//! The first switch is the number of a space. Parts: the record, where `<NOW>` is the time.
+//! The first switch is the number of a space. Parts: the record, where `<NOW>` is the time; and a
+//! seal or a database's header.
 
 #![no_main]
+
+#[path = "../../store/src/sqlite/formats.rs"]
+mod formats;
 
 use std::sync::{Arc, Mutex};
 
@@ -43,6 +47,7 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut input = Input::new(data);
     let space = Space::ALL[usize::from(input.choice(0, Space::ALL.len() as u8))];
     let record = Marks(&[("<NOW>", &NOW.0.to_be_bytes())]).fill(input.part());
+    read_sqlite_file(input.part());
     let store = Arc::new(Damaged { store: MemoryStore::new(), space, record: Mutex::default() });
     let damage = || *store.record.lock().unwrap() = Some(record.clone());
     match space {
@@ -53,6 +58,16 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
         }
     }
 });
+
+fn read_sqlite_file(bytes: &[u8]) {
+    if let Some(seal) = formats::Seal::decode(bytes) {
+        assert_eq!(seal.encode(), bytes[..formats::SEAL_SIZE]);
+        assert_eq!(formats::checksum_offset(seal.frames).is_some(), seal.frames > 0);
+    }
+    let header = &bytes[..bytes.len().min(formats::HEADER_SIZE)];
+    assert_eq!(formats::store_version(header), formats::store_version(bytes));
+    assert!(formats::store_version(header).is_none() || holds(header, "LAUT"));
+}
 
 fn use_http(store: Arc<Damaged>, is_basic: bool) {
     let hasher = Hasher::new().algorithm(Algorithm::Sha1);
@@ -77,14 +92,6 @@ fn use_http(store: Arc<Damaged>, is_basic: bool) {
     assert!(!guard.relogin(&first, NOW).unwrap().granted());
     assert!(guard.logout(session, NOW).unwrap());
     assert!(!replay().granted() && guard.session_secret(session, NOW).unwrap().is_none());
-}
-
-fn answer(prompt: &Verdict, password: &str) -> Request {
-    let client = http::Client::new(USER, password).build(Repeatable::default()).unwrap();
-    client.challenge([header(prompt, "WWW-Authenticate")]).unwrap();
-    let mut request = Request::new("GET", "/");
-    request.add_header("Authorization", client.authorization(b"GET", b"/", b"").unwrap().expose());
-    request
 }
 
 fn use_tickets(store: Arc<Damaged>, damage: impl Fn()) {

@@ -87,6 +87,12 @@ pub fn holds(text: &[u8], word: &str) -> bool {
     memmem::find(text, word.as_bytes()).is_some()
 }
 
+/// Whether it may hold a hash that sets its own cost, in UTF-16 too.
+pub fn is_slow(text: &[u8]) -> bool {
+    let without_nul: Vec<_> = text.iter().copied().filter(|&byte| byte != 0).collect();
+    ["$2", "$5$", "$6$", "$y$", "$argon"].iter().any(|mark| holds(&without_nul, mark))
+}
+
 pub fn split_at_first(text: &[u8], separator: u8) -> (&[u8], &[u8]) {
     memchr::memchr(separator, text).map_or((text, b""), |at| (&text[..at], &text[at + 1..]))
 }

@@ -7,6 +7,8 @@ mod input;
 mod reply;
 mod site;
 
-pub use input::{Input, Marks, holds, split_at_first};
-pub use reply::{assert_gains_nothing, assert_header_text, decide, ok, trace};
-pub use site::{ADDRESS, HOST, NOW, PASSWORD, Repeatable, USER, header, memory, options, value};
+pub use input::{Input, Marks, holds, is_slow, split_at_first};
+pub use reply::{assert_gains_nothing, assert_header_text, decide, decide_with, ok, trace};
+pub use site::{
+    ADDRESS, HOST, NOW, PASSWORD, Repeatable, USER, answer, header, memory, options, value,
+};

@@ -31,8 +31,13 @@ pub fn ok<T>(result: Result<T>) -> Option<T> {
 
 /// The guard's verdict, checked against the rules for all replies.
 pub fn decide(guard: &dyn Guard, request: &Request) -> Option<Verdict> {
+    decide_with(guard, request, &Answer::NotAsked)
+}
+
+/// The same with the host program's answer.
+pub fn decide_with(guard: &dyn Guard, request: &Request, answer: &Answer) -> Option<Verdict> {
     guard.body_wanted(request);
-    let verdict = ok(guard.decide(request, &Answer::NotAsked, NOW))?;
+    let verdict = ok(guard.decide(request, answer, NOW))?;
     trace((request, &verdict, verdict.detail()));
     for (name, value) in verdict.headers() {
         assert_header_text(value);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use libauth_core::store::{MemoryStore, Store};
-use libauth_core::{Options, Random, Result, Time, Verdict};
+use libauth_core::{Options, Random, Request, Result, Time, Verdict, http};
 
 pub const USER: &str = "ada";
 /// It is in no seed, and neither is any hash of it.
@@ -38,6 +38,15 @@ pub fn options(pairs: &[(&str, &str)]) -> Options {
     let mut options = Options::new();
     pairs.iter().for_each(|&(name, value)| options.push(name.as_bytes(), Some(value.into())));
     options
+}
+
+/// A client's request in answer to a Basic or Digest prompt.
+pub fn answer(prompt: &Verdict, password: &str) -> Request {
+    let client = http::Client::new(USER, password).build(Repeatable::default()).unwrap();
+    client.challenge([header(prompt, "WWW-Authenticate")]).unwrap();
+    let mut request = Request::new("GET", "/");
+    request.add_header("Authorization", client.authorization(b"GET", b"/", b"").unwrap().expose());
+    request
 }
 
 pub fn header<'a>(verdict: &'a Verdict, name: &str) -> &'a [u8] {
