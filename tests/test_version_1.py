@@ -1,6 +1,7 @@
 """The SQLite store of the first release opens. For its records see core/tests/forms/version_1.rs.
 
 A copy of a database starts a new generation, so to open is to keep the key and honour no session.
+For a store that goes on in its generation, and for Redis, see store/tests/stores/version_1.rs.
 """
 
 import sqlite3
@@ -44,9 +45,9 @@ def visit_with_sealed_cookie(path):
 
 
 def test_fixtures_were_not_regenerated():
-    names = ["issued.tsv", "records.tsv", "store.db"]
+    names = ["issued.tsv", "records.tsv", "redis.tsv", "seal.tsv", "store.db"]
     digest = sha256(b"".join((FIXTURES / name).read_bytes() for name in names))
-    assert digest.hexdigest() == "d0caa971c0a5f30bd5d5f44c769de029224735a03ef5b21832aa4a50084eb996"
+    assert digest.hexdigest() == "81b786d3fa092c8a5c821cf6eded9c377f473864cf812803fbba285b3ba7e1d8"
 
 
 def test_list_of_records_is_that_of_the_database(copy):

@@ -4,11 +4,12 @@
 use std::sync::Arc;
 
 use libauth_core::store::{Change, Key, MemoryStore, Slot, Space, Store};
-use libauth_core::{Reason, Result, SystemRandom, Time, cgiex, cgiscriptor, http};
+use libauth_core::{Reason, Result, SystemRandom, Time, Users, cgiex, cgiscriptor, http};
 
 use crate::browser::{Browser, START, header, options, value};
 use crate::cgiex_site::CRYPT;
-use crate::cgiscriptor_site::{PAGE, Site};
+use crate::cgiscriptor_site::{PAGE, SALT, Site};
+use crate::formulas::sha1;
 
 const RECORDS: &str = include_str!("../../../tests/version_1/records.tsv");
 const ISSUED: &str = include_str!("../../../tests/version_1/issued.tsv");
@@ -92,6 +93,35 @@ fn logged_out_session_stays_so() {
 }
 
 #[test]
+fn session_that_waits_for_a_relogin_takes_only_the_new_nonce() {
+    let site = Browser::new(digest_guard());
+    let old = sending(&site, "Authorization", "before_relogin").visit("/members");
+    assert_eq!(old, Err(Reason::Relogin));
+    let verdict = sending(&site, "Authorization", "after_relogin").get("/members");
+    assert_eq!((verdict.user(), verdict.reauthenticated()), (Some("Ada"), Some(true)));
+}
+
+#[test]
+fn basic_check_is_remembered_and_not_renewed() {
+    let store = resumed(None).unwrap();
+    let guard = http::Guard::basic("Members").users(Users::new().with("Ada", issued("basic_hash")));
+    let site = Browser::new(guard.share_cache(true).build(store.clone(), SystemRandom).unwrap());
+    let mut browser = sending(&site, "Authorization", "basic_credentials");
+    browser.now = START + 1;
+    assert_eq!(browser.visit("/members"), Ok("Ada".into()));
+    // A check that was not found would have been written, with a later expiry.
+    let line = RECORDS.lines().find_map(|line| line.strip_prefix("3\t")).unwrap();
+    let [key, expires, _] = line.split('\t').collect::<Vec<_>>().try_into().unwrap();
+    let (key, expires) = (unhex(key).try_into().unwrap(), Time(expires.parse().unwrap()));
+    let mut has_expired = |slot: Slot| {
+        assert_eq!(slot.record, None);
+        Change::Keep
+    };
+    store.update(Space::Checks, &key, expires, &mut has_expired).unwrap();
+    assert_eq!(store.count(Space::Checks), Ok(1));
+}
+
+#[test]
 fn failures_count_until_their_time_is_up() {
     let mut browser = sending(&Browser::new(digest_guard()), "Authorization", "unspent_count");
     (browser.address, browser.now) = ("192.0.2.1", START + 291);
@@ -99,12 +129,24 @@ fn failures_count_until_their_time_is_up() {
     assert_eq!((verdict.status(), header(&verdict, "Retry-After")), (429, Some("10")));
 }
 
+fn ticket_browser(site: &Site) -> Browser {
+    let options = options(&[("passwords", site.passwords.to_str().unwrap())]);
+    Browser::new(cgiscriptor::Guard::from_options(&options, resumed, SystemRandom).unwrap())
+}
+
+#[test]
+fn login_ticket_can_be_answered_once() {
+    let site = Site::new();
+    let browser = ticket_browser(&site);
+    let response = sha1(issued("random_salt").to_owned() + &sha1(SALT.to_owned() + "test"));
+    let form = [("LOGIN", issued("login_ticket")), ("USERNAME", "test"), ("RESPONSE", &response)];
+    assert_eq!([(); 2].map(|()| browser.stranger().post(PAGE, &form).login()), [true, false]);
+}
+
 #[test]
 fn session_ticket_keeps_its_user_address_and_expiry() {
     let site = Site::new();
-    let options = options(&[("passwords", site.passwords.to_str().unwrap())]);
-    let guard = cgiscriptor::Guard::from_options(&options, resumed, SystemRandom).unwrap();
-    let mut browser = sending(&Browser::new(guard), "Cookie", "ticket_cookie");
+    let mut browser = sending(&ticket_browser(&site), "Cookie", "ticket_cookie");
     browser.now = START + 35_999;
     assert_eq!(browser.visit(PAGE), Ok("test".into()));
     let mut elsewhere = Browser { address: "192.0.2.1", ..browser.clone() };

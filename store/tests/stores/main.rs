@@ -21,3 +21,4 @@ mod sharing;
 #[path = "../../../core/tests/http/site.rs"]
 mod site;
 mod urls;
+mod version_1;

@@ -47,10 +47,13 @@ fn launch(directory: &TempDir, arguments: &str, port: u16) -> Option<Child> {
     None
 }
 
+fn connect(socket: PathBuf) -> redis::RedisResult<redis::Connection> {
+    redis::Client::open(format!("unix://{}", socket.display()))?.get_connection()
+}
+
 fn command<T: FromRedisValue>(socket: PathBuf, words: &str) -> redis::RedisResult<T> {
-    let client = redis::Client::open(format!("unix://{}", socket.display()))?;
     let words: Vec<_> = words.split(' ').collect();
-    redis::cmd(words[0]).arg(&words[1..]).query(&mut client.get_connection()?)
+    redis::cmd(words[0]).arg(&words[1..]).query(&mut connect(socket)?)
 }
 
 impl RedisServer {
@@ -79,6 +82,10 @@ impl RedisServer {
 
     pub fn socket(&self) -> PathBuf {
         self.directory.path().join("socket")
+    }
+
+    pub fn connection(&self) -> redis::Connection {
+        connect(self.socket()).unwrap()
     }
 
     pub fn ask<T: FromRedisValue>(&self, words: &str) -> T {
