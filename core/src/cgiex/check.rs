@@ -1,12 +1,12 @@
 //! The check of a claim: against the user's record or by the host, and under the throttle.
 
-use super::claim::{self, Claim, Failure};
+use super::claim::{self, Claim};
 use super::guard::Visit;
 use super::sealed::Sealed;
 use super::stored;
 use crate::passwd::{Search, Stored};
-use crate::web::page;
 use crate::web::throttle::Attempt;
+use crate::web::{Failure, page};
 use crate::{Answer, Callback, Reason, Result, Secret, Verdict, encoding, store, web};
 
 /// A claim that was found right.

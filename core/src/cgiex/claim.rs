@@ -5,7 +5,7 @@ use super::token1::Token1;
 use super::token2::{self, Token2};
 use super::{Dialect, Version};
 use crate::passwd::{Search, Stored};
-use crate::web::{self, url::split_once};
+use crate::web::{self, Failure, url::split_once};
 use crate::{Reason, Result, Secret, Time, encoding, limits};
 
 /// How far ahead of ours a token's clock may be.
@@ -27,9 +27,6 @@ pub(super) enum Proof {
     /// Starts like a 1.x token but is none.
     Broken,
 }
-
-/// A refusal's reason and detail.
-pub(super) type Failure = (Reason, String);
 
 impl Claim {
     /// From a user name and the content of a password field.

@@ -1,8 +1,8 @@
 //! The login page, and the values from which a site can render its own.
 
-use super::claim::Failure;
 use super::guard::Visit;
 use super::{LoginType, Version};
+use crate::web::Failure;
 use crate::web::page::{self, Page, Values};
 use crate::{Reason, Result, Verdict, encoding, web};
 
@@ -22,11 +22,7 @@ impl Visit<'_> {
         user: &[u8],
     ) -> Result<Verdict> {
         let mut values = self.values(error, user);
-        match reason {
-            Reason::LoggedOut => values.push(("notice", page::LOGGED_OUT.into())),
-            Reason::Expired => values.push(("notice", page::EXPIRED.into())),
-            _ => {}
-        }
+        values.extend(page::notice(reason));
         let verdict =
             LOGIN.show(reason, values, self.settings.login_page.as_deref())?.with_detail(detail);
         let clears = self.cookie.is_some() || reason == Reason::LoggedOut;

@@ -43,9 +43,6 @@ pub(super) struct Visit<'a> {
     pub(super) now: Time,
 }
 
-/// A refusal's reason and detail.
-pub(super) type Failure = (Reason, String);
-
 impl crate::Guard for Guard {
     fn body_wanted(&self, request: &Request) -> usize {
         if matches!(area::locate(&self.areas, request), Ok(Some(_))) {

@@ -1,7 +1,7 @@
 //! The answer to a login page. It spends the LOGIN ticket, right or wrong.
 
 use super::account::{self, Account};
-use super::guard::{COOKIE, COOKIE_CHECK, Failure, REDIRECT, Visit};
+use super::guard::{COOKIE, COOKIE_CHECK, REDIRECT, Visit};
 use super::pages::{FOR_LOGIN, OLD_PAGE};
 use super::response;
 use super::session::Session;
@@ -10,7 +10,7 @@ use super::tickets::{Id, Kind};
 use crate::secret::same;
 use crate::web::site::Keep;
 use crate::web::throttle::Attempt;
-use crate::web::{self, page};
+use crate::web::{self, Failure, page};
 use crate::{Reason, Result, Secret, Verdict};
 
 impl Visit<'_> {

@@ -36,11 +36,7 @@ impl Visit<'_> {
         let salt = self.area.accounts.site_salt()?.unwrap_or_default();
         let mut values =
             self.form_values(FOR_LOGIN, &identifier(&*self.guard.random)?, salt, error, user)?;
-        match reason {
-            Reason::LoggedOut => values.push(("notice", page::LOGGED_OUT.into())),
-            Reason::Expired if error.is_empty() => values.push(("notice", page::EXPIRED.into())),
-            _ => {}
-        }
+        values.extend(page::notice(reason));
         LOGIN_PAGE.show(reason, values, self.area.login_page.as_deref())
     }
 

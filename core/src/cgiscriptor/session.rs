@@ -1,10 +1,11 @@
 //! A session, checked against the account as it is now, and the paths that it reaches.
 
 use super::account::{self, Account};
-use super::guard::{COOKIE, Failure, SESSION_FIELD, Visit};
+use super::guard::{COOKIE, SESSION_FIELD, Visit};
 use super::ticket::Ticket;
 use super::tickets::{Id, Kind};
 use crate::secret::same;
+use crate::web::Failure;
 use crate::{Reason, Result, Secret, Verdict, encoding, web};
 
 pub(super) struct Session {

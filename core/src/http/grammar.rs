@@ -70,7 +70,7 @@ fn elements(text: &[u8]) -> Parsed<(Params<'_>, Vec<Scheme<'_>>)> {
     if text.len() > limits::LINE {
         return Err("the header is over the limit of 16384 bytes");
     }
-    if !is_text(text) {
+    if !encoding::is_header_text(text) {
         return Err("the header holds a control character");
     }
     let mut rest = Cursor(text);
@@ -143,12 +143,7 @@ fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
 
-/// Whether the bytes may stand in a quoted string.
-pub(super) fn is_text(bytes: &[u8]) -> bool {
-    encoding::is_header_text(bytes)
-}
-
-/// Writes a header's value. Callers have checked their text with [`is_text`].
+/// Writes a header's value. Callers have checked their text with [`encoding::is_header_text`].
 pub(super) struct Writer {
     text: Vec<u8>,
     separator: &'static [u8],

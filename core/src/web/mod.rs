@@ -70,8 +70,11 @@ pub(crate) fn user_name(bytes: &[u8]) -> Result<Cow<'_, str>> {
     name.ok_or_else(|| ErrorKind::Argument.error("the user name holds a control character"))
 }
 
-/// The reason and detail for a password that did not match.
-pub(crate) fn refusal(outcome: Outcome) -> Option<(Reason, String)> {
+/// A refusal's reason and detail.
+pub(crate) type Failure = (Reason, String);
+
+/// Why a password did not match.
+pub(crate) fn refusal(outcome: Outcome) -> Option<Failure> {
     match outcome {
         Outcome::Match => None,
         Outcome::WrongPassword => Some((Reason::WrongPassword, String::new())),

@@ -125,7 +125,7 @@ impl Challenge {
         body: Option<&[u8]>,
     ) -> Result<(Secret, Option<Sent>)> {
         let refuse = |why| Err(ErrorKind::Argument.error(why));
-        if !grammar::is_text(uri) {
+        if !encoding::is_header_text(uri) {
             return refuse("the target holds a control character");
         }
         if self.covers_body() && body.is_none() {

@@ -58,7 +58,9 @@ impl Client {
             challenged: false,
             retries: Retries::default(),
         };
-        known.map(|challenge| exchange.answer(challenge)).transpose()?;
+        if let Some(challenge) = known {
+            exchange.answer(challenge)?;
+        }
         Ok(exchange)
     }
 }
@@ -101,7 +103,9 @@ impl Exchange {
         if status != party.status {
             if let Some(Answer { challenge, sent: Some(sent), .. }) = &self.answer {
                 let info = named(party.info).collect::<Vec<_>>().join(&b',');
-                challenge.confirm(sent, &info, body)?.map(learn);
+                if let Some(next) = challenge.confirm(sent, &info, body)? {
+                    learn(next);
+                }
             }
             return Ok(false);
         }

@@ -11,7 +11,6 @@ use challenge::{Challenge, Sent};
 pub use exchange::Exchange;
 use origin::Origins;
 
-use super::grammar;
 use crate::builder::setters;
 use crate::{ErrorKind, Options, Random, Result, Secret, encoding, limits};
 
@@ -46,7 +45,7 @@ impl ClientBuilder {
     pub fn build(self, random: impl Random + 'static) -> Result<Client> {
         limits::check_user(&self.user)?;
         limits::check_password(&self.password)?;
-        if !grammar::is_text(&self.user) {
+        if !encoding::is_header_text(&self.user) {
             return Err(ErrorKind::Argument.error("the user name holds a control character"));
         }
         let origins = Mutex::new(Origins::new(&self.origins)?);

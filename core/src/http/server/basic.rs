@@ -78,7 +78,9 @@ impl Guard {
         if let Some((reason, detail)) = web::refusal(outcome) {
             return Ok(self.prompt(reason, check.now)?.with_detail(detail).about(&user));
         }
-        key.filter(|_| !is_cached).map(|key| self.cache.add(&key, check.now)).transpose()?;
+        if !is_cached && let Some(key) = key {
+            self.cache.add(&key, check.now)?;
+        }
         let mut verdict = Verdict::grant("Basic", user);
         verdict.receipt =
             Some(Arc::new(Receipt { realm: self.realm_name.clone(), session: None, info: None }));

@@ -16,8 +16,10 @@ use crate::store::{self, Space};
 use crate::web::signer::Signer;
 use crate::{Reason, Result, Time, Verdict, encoding, web};
 
-/// How long a client without counts may use a nonce, with and without `high_security`.
-const UNCOUNTED_SECONDS: [u32; 2] = [3600, 60];
+/// How long a client without counts may use a nonce.
+const UNCOUNTED_SECONDS: u32 = 3600;
+/// The same with `high_security`.
+const HIGH_SECURITY_SECONDS: u32 = 60;
 
 impl Guard {
     pub(super) fn covers_body(&self, params: &[u8]) -> bool {
@@ -130,7 +132,7 @@ impl Guard {
         sent: &Credentials,
         method: &[u8],
         body: &[u8],
-    ) -> Result<Hex, (Reason, String)> {
+    ) -> Result<Hex, web::Failure> {
         let hash = sent.proof.algorithm.hash;
         let is_proven = |ha1: &Hex| same(&*sent.proof.response(ha1, method, body), &*sent.response);
         let wrong = || (Reason::WrongPassword, String::new());
@@ -170,7 +172,8 @@ impl Guard {
         let most_seconds = self.settings.nonce_seconds;
         let seconds = match sent.count {
             Some(_) => most_seconds,
-            None => most_seconds.min(UNCOUNTED_SECONDS[usize::from(self.settings.high_security)]),
+            None if self.settings.high_security => most_seconds.min(HIGH_SECURITY_SECONDS),
+            None => most_seconds.min(UNCOUNTED_SECONDS),
         };
         let used = Use { nonce, count: sent.count, seconds, most_seconds, now };
         // A lookup may give one HA1 for "ada" and "ADA". A response does not cover the name

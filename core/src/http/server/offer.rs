@@ -60,11 +60,11 @@ impl Guard {
                 challenge.quoted("domain", settings.domain.join(" ").as_bytes());
             }
             challenge.bare("charset", b"UTF-8");
-            for (flag, _) in [("userhash", settings.userhash), ("stale", refusal.stale)]
-                .iter()
-                .filter(|(_, is_set)| *is_set)
-            {
-                challenge.bare(flag, b"true");
+            if settings.userhash {
+                challenge.bare("userhash", b"true");
+            }
+            if refusal.stale {
+                challenge.bare("stale", b"true");
             }
             verdict.with_header(self.party.challenge, challenge.finish())
         }))

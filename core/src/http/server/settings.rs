@@ -6,8 +6,8 @@ use super::basic::Cache;
 use super::{Admin, Guard, directives};
 use crate::builder::setters;
 use crate::cached::Cached;
+use crate::http::Party;
 use crate::http::formula::{Algorithm, Qop};
-use crate::http::{Party, grammar};
 use crate::options::{Reader, Value, must_be};
 use crate::passwd::{Accounts, File};
 use crate::store::{Open, Store};
@@ -154,8 +154,8 @@ impl GuardBuilder {
         let needs_qop =
             self.require_counts || self.algorithms.iter().any(|algorithm| algorithm.session);
         let (name, wanted) = match () {
-            () if !grammar::is_text(&self.realm) => ("realm", "free of control characters"),
-            () if !self.domain.iter().all(|url| grammar::is_text(url.as_bytes())) => {
+            () if !encoding::is_header_text(&self.realm) => ("realm", "free of control characters"),
+            () if !self.domain.iter().all(|url| encoding::is_header_text(url.as_bytes())) => {
                 ("domain", "free of control characters")
             }
             () if self.qop.is_empty() && needs_qop => {

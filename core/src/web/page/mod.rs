@@ -19,8 +19,6 @@ const HIDE_NAMED_PASSWORDS: &str =
 pub(crate) const FAILED: &str = "The user name or password is not right.";
 pub(crate) const NEEDS_SCRIPT: &str =
     "This page needs JavaScript, so that your password is never sent.";
-pub(crate) const EXPIRED: &str = "Your login has expired. Please log in again.";
-pub(crate) const LOGGED_OUT: &str = "You are logged out.";
 
 pub(crate) type Values = Vec<(&'static str, String)>;
 
@@ -60,6 +58,16 @@ impl Page {
         verdict.values = values;
         Ok(verdict)
     }
+}
+
+/// Tells a visitor who was logged in why the login page is back.
+pub(crate) fn notice(reason: Reason) -> Option<(&'static str, String)> {
+    let text = match reason {
+        Reason::LoggedOut => "You are logged out.",
+        Reason::Expired => "Your login has expired. Please log in again.",
+        _ => return None,
+    };
+    Some(("notice", text.into()))
 }
 
 pub(crate) fn no_cookies(mut values: Values) -> Result<Verdict> {
