@@ -1,7 +1,8 @@
-//! The syntax of challenges and credentials (RFC 9110, 11), read in one pass.
+//! The syntax of challenges and credentials (RFC 9110, 11.1 to 11.4), read in one pass.
 //!
-//! It differs from the RFC in one way: a bare value may be empty, or hold anything but a
-//! comma, a quote or a space, because real peers send `uri=/a` and `nonce=YQ==`.
+//! It reads more than the tokens of 5.6.2: a bare value may be empty, or hold anything but a
+//! comma, a quote or a space, because real peers send `uri=/a` and `nonce=YQ==`. A name may
+//! hold the same, less `=`, so that another scheme's token68 needs no rule of its own.
 
 use std::borrow::Cow;
 

@@ -42,14 +42,27 @@ impl<'a> Target<'a> {
             None => self.path.into(),
         }
     }
+
+    /// As in a request to a proxy, and so without user information (RFC 9110, 4.2.4).
+    pub(crate) fn absolute_form(&self) -> Vec<u8> {
+        match self.scheme.zip(self.authority) {
+            Some((scheme, authority)) => [scheme, b"://", authority, &self.origin_form()].concat(),
+            None => self.origin_form(),
+        }
+    }
 }
 
-/// Whether two authorities are the same, but for letter case and a default port.
+/// Whether two authorities are the same, but for letter case and a default port. Unlike in
+/// RFC 3986, 6.2.3, that of either scheme will do: a proxy that ends TLS hides which was used.
 pub(crate) fn same_authority(a: &[u8], b: &[u8]) -> bool {
-    fn bare(authority: &[u8]) -> &[u8] {
-        authority.strip_suffix(b":80").or(authority.strip_suffix(b":443")).unwrap_or(authority)
-    }
-    bare(a).eq_ignore_ascii_case(bare(b))
+    let [a, b] = [a, b].map(|authority| without_port(authority, &[b":80", b":443"]));
+    a.eq_ignore_ascii_case(b)
+}
+
+/// Drops a port that is one of the defaults, or empty (RFC 3986, 6.2.3).
+pub(crate) fn without_port<'a>(authority: &'a [u8], defaults: &[&[u8]]) -> &'a [u8] {
+    let bare = defaults.iter().find_map(|port| authority.strip_suffix(*port));
+    bare.or(authority.strip_suffix(b":")).unwrap_or(authority)
 }
 
 pub(crate) fn split_once(text: &[u8], separator: u8) -> (&[u8], Option<&[u8]>) {

@@ -252,6 +252,9 @@ impl Verdict {
     }
 
     /// More about the reason, as one line for the log, such as who tried or which line is broken.
+    ///
+    /// An unknown user's name may be a password typed in the wrong field (RFC 7616, 3.4).
+    /// Leave the detail of [`Reason::UnknownUser`] out of a log that others can read.
     pub fn detail(&self) -> Option<&str> {
         self.detail.as_deref()
     }

@@ -70,19 +70,29 @@ fn every_kind_of_record_takes_the_password_and_never_itself() {
 }
 
 #[test]
-fn broken_credentials_get_400() {
+fn broken_credentials_are_asked_for_again() {
     let site = Site::new(settings(users()));
     for (request, cause) in [
         (authorized("Basic !!!"), "base64"),
         (authorized("Basic YWRh"), "colon"),
         (authorized("Basic"), "colon"),
         (basic("ada\r\nStatus", "x"), "control character"),
-        (basic("a".repeat(257), "x"), "256 bytes"),
-        (basic("ada", "x".repeat(1025)), "1024 bytes"),
     ] {
-        assert_malformed(&site.send(&request), cause);
+        let verdict = site.send(&request);
+        assert_prompts(&verdict, Reason::Malformed);
+        assert!(verdict.detail().unwrap().contains(cause));
     }
     assert_prompts(&site.send(&Browser::ada().next()), Reason::NotOffered);
+}
+
+#[test]
+fn credentials_over_a_limit_get_400() {
+    let site = Site::new(settings(users()));
+    for (request, cause) in
+        [(basic("a".repeat(257), "x"), "256 bytes"), (basic("ada", "x".repeat(1025)), "1024 bytes")]
+    {
+        assert_malformed(&site.send(&request), cause);
+    }
 }
 
 #[test]

@@ -19,6 +19,7 @@ mod seeded;
 mod sessions;
 mod settings;
 mod site;
+mod standards;
 mod throttle;
 #[path = "../schemes/vectors.rs"]
 mod vectors;

@@ -137,6 +137,12 @@ impl Challenge {
                 return refuse("Basic cannot send a user name with a colon");
             }
             let pair = Secret::from([&client.user[..], b":", client.password.expose()].concat());
+            // RFC 7617, 2.
+            if pair.expose().iter().any(u8::is_ascii_control) {
+                return refuse(
+                    "Basic cannot send a user name or password with a control character",
+                );
+            }
             let encoded = Secret::from(encoding::base64(pair.expose()));
             return Ok(([b"Basic ", encoded.expose()].concat().into(), None));
         };
@@ -195,7 +201,10 @@ impl Challenge {
                 ));
             }
         }
-        Ok(info.get("nextnonce").map_err(broken)?.map(|nonce| Self {
+        // With `-sess`, servers differ on whether A1 would keep the challenge's nonce (RFC 7616,
+        // 3.4.2). Going on until that is stale suits both.
+        let next = info.get("nextnonce").map_err(broken)?.filter(|_| !digest.algorithm.session);
+        Ok(next.map(|nonce| Self {
             realm: self.realm.clone(),
             digest: Some(Digest { nonce: nonce.into(), ..digest.clone() }),
             uses: AtomicU32::new(0),

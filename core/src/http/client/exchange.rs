@@ -38,7 +38,7 @@ impl Client {
         let target = Target::parse(url);
         let mut origins = lock(&self.0.origins);
         let (origin, uri) = if self.0.settings.proxy {
-            (Some(Origin::proxy()), url.into())
+            (Some(Origin::proxy()), target.absolute_form())
         } else {
             let origin = Origin::of(&target).ok_or_else(|| {
                 ErrorKind::Argument.error("the URL must start with http:// or https:// and a host")

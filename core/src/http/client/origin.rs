@@ -6,7 +6,7 @@ use super::adopt;
 use super::challenge::Challenge;
 use crate::Result;
 use crate::options::must_be;
-use crate::web::url::Target;
+use crate::web::url::{Target, without_port};
 
 /// Scheme, host and port (RFC 6454).
 #[derive(Clone, PartialEq, Eq)]
@@ -25,14 +25,8 @@ impl Origin {
         };
         // In `http://a\@b/` browsers see the host `a`, and many libraries `b`.
         let is_plain = !url.path.starts_with(b"\\");
-        let authority = url.authority.filter(|authority| !authority.is_empty() && is_plain)?;
-        Some(Self {
-            https,
-            authority: authority
-                .strip_suffix(default_port)
-                .unwrap_or(authority)
-                .to_ascii_lowercase(),
-        })
+        let authority = without_port(url.authority?, &[default_port]).to_ascii_lowercase();
+        (is_plain && !authority.is_empty()).then_some(Self { https, authority })
     }
 
     /// A proxy is the same party whatever URL is asked of it.

@@ -86,6 +86,8 @@ impl Guard {
         granted: &Verdict,
         reply_body: &[u8],
     ) -> Vec<(&'static str, Vec<u8>)> {
+        // A reply to HEAD has no body to cover (RFC 9110, 9.3.2).
+        let reply_body = if granted.head { b"" } else { reply_body };
         let info = self.receipt(granted).and_then(|receipt| receipt.info.as_ref());
         granted
             .headers()

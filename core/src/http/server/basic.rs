@@ -9,7 +9,7 @@ use crate::passwd::{Outcome, Search, Stored};
 use crate::store::{self, Change, Key, MemoryStore, Space, Store};
 use crate::web::signer::Signer;
 use crate::web::{self, url};
-use crate::{Result, Secret, Time, Verdict, encoding, limits};
+use crate::{Reason, Result, Secret, Time, Verdict, encoding, limits};
 
 const RECORD: [u8; 1] = [1];
 
@@ -47,16 +47,21 @@ impl Cache {
 
 impl Guard {
     pub(super) fn check_basic(&self, token: &[u8], check: &Check) -> Result<Verdict> {
+        // RFC 9110, 11.4. Only a challenge makes a browser drop what was typed, and ask again.
+        let invalid = |why: &str| Ok(self.prompt(Reason::Malformed, check.now)?.with_detail(why));
         let Some(pair) = encoding::from_base64(token).map(Secret::from) else {
-            return Ok(Verdict::malformed("the Basic credentials are not base64"));
+            return invalid("the Basic credentials are not base64");
         };
         let (user, Some(password)) = url::split_once(pair.expose(), b':') else {
-            return Ok(Verdict::malformed("the Basic credentials have no colon"));
+            return invalid("the Basic credentials have no colon");
         };
         let password = Secret::from(password);
-        let user = match limits::check_password(&password).and_then(|()| web::user_name(user)) {
+        if let Err(error) = limits::check_password(&password).and(limits::check_user(user)) {
+            return Ok(Verdict::malformed(error.to_string()));
+        }
+        let user = match web::user_name(user) {
             Ok(user) => user,
-            Err(error) => return Ok(Verdict::malformed(error.to_string())),
+            Err(error) => return invalid(&error.to_string()),
         };
         if let Some(refusal) = self.throttled(user.as_bytes(), false, check)? {
             return Ok(refusal.about(&user));

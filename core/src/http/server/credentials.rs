@@ -62,12 +62,15 @@ impl<'a> Credentials<'a> {
     }
 
     /// Whether `uri` names the resource of the request (RFC 7616, 3.4.6). Either may be an
-    /// absolute URL, and a server may have encoded the target anew.
+    /// absolute URL, and a server may have encoded the target anew. CGI cannot tell an empty
+    /// query from none (RFC 3875, 4.1), so neither does this.
     pub(super) fn is_for(&self, request: &Request) -> bool {
         if self.proof.uri == request.target {
             return true;
         }
         let (signed, asked) = (Target::parse(self.proof.uri), request.parsed_target());
+        let same_scheme =
+            signed.scheme.zip(asked.scheme).is_none_or(|(a, b)| a.eq_ignore_ascii_case(b));
         let same_host = signed
             .authority
             .zip(request.authority())
@@ -78,13 +81,14 @@ impl<'a> Credentials<'a> {
             url::decoded(query)
                 .map(|(byte, encoded)| (byte, encoded && b"&;=+/?#%".contains(&byte)))
         };
-        same_host
+        same_scheme
+            && same_host
             && path(signed.path).eq(path(asked.path))
             && query(signed.query.unwrap_or_default()).eq(query(asked.query.unwrap_or_default()))
     }
 }
 
-/// `charset'language'value` (RFC 8187), as UTF-8.
+/// `charset'language'value` (RFC 8187, 3.2.1), as UTF-8. ISO-8859-1 is for older clients (3.2.2).
 fn extended_value(text: &[u8]) -> Option<Vec<u8>> {
     let (charset, rest) = url::split_once(text, b'\'');
     let value = url::decode(url::split_once(rest?, b'\'').1?);

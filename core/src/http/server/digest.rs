@@ -199,7 +199,9 @@ impl Guard {
         // All requests with one nonce are told the same successor, so parallel ones agree.
         let half_time =
             Time(nonce.issued.0.saturating_add(Time::from_seconds(most_seconds.into()).0 / 2));
-        let next = (now >= half_time)
+        // With `-sess` a client may keep the challenge's nonce in A1 (RFC 7616, 3.4.2), and its
+        // answer to a successor would pass for a wrong password.
+        let next = (now >= half_time && !sent.proof.algorithm.session)
             .then(|| Nonce { issued: half_time, relogin: false, ..nonce }.sign(signer));
         let mut receipt =
             Receipt { realm: self.realm_name.clone(), session: Some((key, nonce)), info: None };

@@ -153,11 +153,14 @@ impl GuardBuilder {
         )?;
         let needs_qop =
             self.require_counts || self.algorithms.iter().any(|algorithm| algorithm.session);
+        let is_repeat = |at: usize| self.algorithms[..at].contains(&self.algorithms[at]);
         let (name, wanted) = match () {
             () if !encoding::is_header_text(&self.realm) => ("realm", "free of control characters"),
             () if !self.domain.iter().all(|url| encoding::is_header_text(url.as_bytes())) => {
                 ("domain", "free of control characters")
             }
+            // RFC 7616, 3.7.
+            () if (0..self.algorithms.len()).any(is_repeat) => ("algorithms", "free of repeats"),
             () if self.qop.is_empty() && needs_qop => {
                 ("qop", "auth or auth-int for -sess and for require_counts")
             }
