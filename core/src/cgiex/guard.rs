@@ -1,4 +1,6 @@
 //! The flow of a request: logout clears the cookie; else form fields, else the cookie, are checked.
+//!
+//! As in the original, a link can log in or out, though GET should be safe (RFC 3875, 4.3.1).
 
 use std::fmt;
 use std::sync::Arc;
@@ -56,6 +58,8 @@ impl Guard {
             .host
             .clone()
             .unwrap_or_else(|| super::host(request.authority().unwrap_or_default()));
+        // Of two with one name the first counts, against RFC 6265, 4.2.2: a cookie can hold a
+        // password, and a request is good for one guess and one question to the host.
         let cookie = request
             .jar()
             .get(&settings.key_cookie)

@@ -1,6 +1,6 @@
 //! The flow of a request for a protected path.
 //!
-//! - `LOGOUT` removes the session.
+//! - `LOGOUT` removes the session. As in the original a link does, against RFC 3875, 4.3.1.
 //! - `CHANGEPASSWORD` needs a session, and a response to a LOGIN ticket made for that session.
 //! - `LOGIN` spends its ticket, right or wrong, and on success makes the session.
 //! - A session is checked against the account as it is now, on every request.

@@ -8,6 +8,9 @@ use crate::secret::same;
 use crate::web::Failure;
 use crate::{Reason, Result, Secret, Verdict, encoding, web};
 
+/// Each costs a look at the tickets.
+const MOST_COOKIES: usize = 4;
+
 pub(super) struct Session {
     pub(super) id: Id,
     pub(super) ticket: Ticket,
@@ -17,12 +20,11 @@ pub(super) struct Session {
 }
 
 impl Visit<'_> {
+    /// A cookie that was set for a longer path must not hide ours (RFC 6265, 4.2.2).
     pub(super) fn session_ids(&self) -> Vec<Id> {
-        [self.request.jar().get(COOKIE), self.form.get(SESSION_FIELD)]
-            .into_iter()
-            .flatten()
-            .filter_map(Id::parse)
-            .collect()
+        let jar = self.request.jar();
+        let cookies = jar.all(COOKIE).take(MOST_COOKIES);
+        cookies.chain(self.form.get(SESSION_FIELD)).filter_map(Id::parse).collect()
     }
 
     pub(super) fn session(&self) -> Result<Result<Session, Failure>> {

@@ -1,4 +1,13 @@
 //! Requests from a CGI environment, and verdicts as CGI replies (RFC 3875).
+//!
+//! Where this departs from the RFC:
+//! - 4.1.2: a body may come with `Transfer-Encoding` and no length, as it does in WSGI and PSGI.
+//!   Standard input is never read then.
+//! - 5: a reply is never that of an NPH script, which must write its own status line.
+//! - 6.2.4 and 6.3.2: a redirect has a status and a document, but its `Location` is not absolute.
+//!   Behind a proxy the scheme and host are unknown, and a guess could lead away from HTTPS.
+//! - 6.3.3: statuses of HTTP/1.1 are sent whatever `SERVER_PROTOCOL` says, which may be a proxy's.
+//! - 7.2: lines end in CR LF, and `REMOTE_USER` is UTF-8, which can hold every name.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -11,7 +20,8 @@ use nix::sys::memfd::{MFdFlags, memfd_create};
 use zeroize::Zeroizing;
 
 use super::request::Body;
-use super::{Request, Verdict, url};
+use super::url::{self, Target};
+use super::{Request, Verdict};
 use crate::{ErrorKind, Result, Secret};
 
 const VARIABLES: [&str; 2] = ["REMOTE_USER", "AUTH_TYPE"];
@@ -38,22 +48,24 @@ impl Request {
         let method = get("REQUEST_METHOD").ok_or_else(|| {
             ErrorKind::Argument.error("REQUEST_METHOD is not set, so this is not a CGI request")
         })?;
-        let target = get("REQUEST_URI").or(get("RAW_URI")).map(Vec::from).unwrap_or_else(|| {
-            let path =
-                [get("SCRIPT_NAME"), get("PATH_INFO")].map(Option::unwrap_or_default).concat();
-            let query = get("QUERY_STRING").map(|query| [b"?", query].concat());
-            [url::encode_path(&path).into_bytes(), query.unwrap_or_default()].concat()
-        });
-        let mut request = Self::new(method, target);
         let [script_name, path_info] =
             ["SCRIPT_NAME", "PATH_INFO"].map(|name| get(name).unwrap_or_default());
+        let target = match get("REQUEST_URI").or(get("RAW_URI")) {
+            Some(target) => target.into(),
+            None => script_uri(&[script_name, path_info].concat(), get("QUERY_STRING")),
+        };
+        let mut request = Self::new(method, target);
         request.script = Some((script_name.into(), path_info.into()));
 
-        // The server's own count must come before any header of the client's.
+        // A server need not pass on `Host` (4.1.18), but it must name itself (4.1.14 and 4.1.15).
+        let server = get("SERVER_NAME")
+            .filter(|_| get("HTTP_HOST").is_none())
+            .map(|name| [name, b":", get("SERVER_PORT").unwrap_or_default()].concat());
         let no_body = get("HTTP_TRANSFER_ENCODING").is_none().then_some(&b"0"[..]);
         let special = [
             ("Content-Length", get("CONTENT_LENGTH").or(no_body)),
             ("Content-Type", get("CONTENT_TYPE")),
+            ("Host", server.as_deref()),
             // Where mod_rewrite hands the header on, Apache renames it.
             (
                 "Authorization",
@@ -61,20 +73,26 @@ impl Request {
             ),
         ];
         for (name, value) in special {
-            value.map(|value| request.add_header(name, value));
+            if let Some(value) = value {
+                request.add_header(name, value);
+            }
         }
         for (name, value) in &variables {
-            let dashed = |name: &[u8]| {
-                name.iter().map(|&byte| if byte == b'_' { b'-' } else { byte }).collect::<Vec<_>>()
-            };
-            name.strip_prefix(b"HTTP_").map(|name| request.add_header(dashed(name), value));
+            // Only the server's own count says how much may be read (4.2).
+            if let Some(name) =
+                name.strip_prefix(b"HTTP_").filter(|name| *name != b"CONTENT_LENGTH")
+            {
+                let dashed = name.iter().map(|&byte| if byte == b'_' { b'-' } else { byte });
+                request.add_header(dashed.collect::<Vec<_>>(), value);
+            }
         }
 
         let is =
             |name, wanted: &[u8]| get(name).is_some_and(|value| value.eq_ignore_ascii_case(wanted));
         let schemes = ["REQUEST_SCHEME", "wsgi.url_scheme", "psgi.url_scheme"];
-        let https = is("HTTPS", b"on")
-            || is("HTTPS", b"1")
+        // Any value means yes (4.1.18), but some servers spell out a no.
+        let is_denied = ["off", "0", "no", "false"].iter().any(|no| is("HTTPS", no.as_bytes()));
+        let https = get("HTTPS").is_some() && !is_denied
             || schemes.into_iter().any(|name| is(name, b"https"));
         request.set_https(https).set_address(get("REMOTE_ADDR").unwrap_or_default());
         Ok(request)
@@ -87,6 +105,13 @@ impl Request {
         self.body = Body::StandardInput(OnceLock::new());
         self
     }
+}
+
+/// The path and query of the Script-URI (3.3), where `;`, `=` and `?` are reserved.
+fn script_uri(path: &[u8], query: Option<&[u8]>) -> Vec<u8> {
+    let keep = |byte| url::is_unreserved(byte) || b"/!$&'()*+,:@".contains(&byte);
+    let path = url::encode_unless(if path.is_empty() { b"/" } else { path }, keep);
+    Target { scheme: None, authority: None, path: path.as_bytes(), query }.origin_form()
 }
 
 /// Reads from standard input, and replaces that with a copy in memory.

@@ -1,4 +1,8 @@
 //! The fields and cookies of a request.
+//!
+//! Fields are read as by the `application/x-www-form-urlencoded` parser of the WHATWG's URL
+//! standard, but for three things that old sites need: `;` separates fields too, `%uXXXX` is an
+//! escape, and bytes that are not UTF-8 stay as they are. A multipart body is never read.
 
 use super::Request;
 use super::url::{self, split_once};
@@ -19,7 +23,12 @@ impl Fields {
     }
 
     pub(crate) fn get(&self, name: &str) -> Option<&[u8]> {
-        self.0.iter().find(|(given, _)| given == name.as_bytes()).map(|(_, value)| value.expose())
+        self.all(name).next()
+    }
+
+    pub(crate) fn all(&self, name: &str) -> impl Iterator<Item = &[u8]> {
+        let named = self.0.iter().filter(move |(given, _)| given == name.as_bytes());
+        named.map(|(_, value)| value.expose())
     }
 
     /// Whether Perl would take the field for true.
@@ -88,7 +97,7 @@ impl Request {
         }
     }
 
-    /// RFC 6265, 5.4. Perl's CGI modules percent-encode values, and some libraries quote them.
+    /// RFC 6265, 4.2.1. Perl's CGI modules percent-encode values, and some libraries quote them.
     pub(crate) fn jar(&self) -> Fields {
         if let Some(cookies) = &self.given_cookies {
             return cookies.clone();
@@ -101,7 +110,7 @@ impl Request {
                 .strip_prefix(b"\"")
                 .and_then(|value| value.strip_suffix(b"\""))
                 .unwrap_or(value);
-            Some((url::decode(name.trim_ascii()), url::decode(value).into()))
+            Some((cookie_name(name.trim_ascii()), url::decode(value).into()))
         });
         Fields(cookies.collect())
     }
@@ -110,6 +119,13 @@ impl Request {
         let media_type = split_once(self.header("Content-Type").unwrap_or_default(), b';').0;
         media_type.trim_ascii().eq_ignore_ascii_case(b"application/x-www-form-urlencoded")
     }
+}
+
+/// Decoded only if it is spelled as we would write it. To a browser `%5F_Host-a` is another
+/// cookie than `__Host-a`, and one that a neighbouring host may set.
+fn cookie_name(sent: &[u8]) -> Vec<u8> {
+    let decoded = url::decode(sent);
+    if url::encode(&decoded).as_bytes() == sent { decoded } else { sent.into() }
 }
 
 /// CGI.pm writes semicolons between fields.

@@ -119,10 +119,10 @@ impl Request {
         Ok(Some(body.expose()).filter(|body| body.len() <= limit).filter(is_whole))
     }
 
-    /// A length that is no number counts as too large.
+    /// A length that is not digits alone (RFC 3875, 4.1.2) counts as too large.
     fn declared_length(&self) -> Option<usize> {
-        self.header("Content-Length")
-            .map(|length| encoding::text(length).parse().unwrap_or(usize::MAX))
+        let length = encoding::decimal(self.header("Content-Length")?);
+        Some(length.and_then(|length| length.try_into().ok()).unwrap_or(usize::MAX))
     }
 }
 

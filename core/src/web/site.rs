@@ -28,13 +28,19 @@ impl Verdict {
             url::encode(name.as_bytes()),
             url::encode(value)
         );
-        if let Keep::Seconds(seconds) = keep {
-            cookie += &format!("; Max-Age={seconds}");
+        match keep {
+            Keep::UntilClosed => {}
+            // RFC 6265, 4.1.1 has no Max-Age of 0, and old browsers know only Expires (4.1.2.2).
+            Keep::Seconds(0) => cookie += "; Expires=Thu, 01 Jan 1970 00:00:01 GMT",
+            Keep::Seconds(seconds) => cookie += &format!("; Max-Age={seconds}"),
         }
         if request.https {
             cookie += "; Secure";
         }
-        self.with_header("Set-Cookie", cookie)
+        let verdict = self.with_header("Set-Cookie", cookie);
+        // A cookie alone keeps no cache from handing the reply, and the login, to the next
+        // visitor. A refusal says `no-store` already.
+        if verdict.granted() { verdict.with_header("Cache-Control", "private") } else { verdict }
     }
 
     pub(crate) fn without_cookie(self, request: &Request, name: &str) -> Self {
@@ -94,6 +100,7 @@ impl Request {
     }
 
     /// Whether the browser says that another site's page sent this. Other clients say nothing.
+    /// An origin's scheme is not compared, because a proxy may hide ours.
     pub(crate) fn is_cross_site(&self) -> bool {
         if let Some(site) = self.header("Sec-Fetch-Site") {
             return !matches!(site, b"same-origin" | b"none");

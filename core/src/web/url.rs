@@ -81,10 +81,6 @@ pub(crate) fn encode(text: &[u8]) -> String {
     encode_unless(text, is_unreserved)
 }
 
-pub(crate) fn encode_path(path: &[u8]) -> String {
-    encode_unless(path, |byte| is_unreserved(byte) || b"/!$&'()*+,;=:@".contains(&byte))
-}
-
 pub(crate) fn encode_unless(text: &[u8], keep: impl Fn(u8) -> bool) -> String {
     let mut encoded = String::with_capacity(text.len());
     for &byte in text {

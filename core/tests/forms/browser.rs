@@ -74,7 +74,7 @@ impl Browser {
         let verdict = self.decide(request, answer).unwrap();
         if let Some(line) = header(&verdict, "Set-Cookie") {
             let (name, value) = line.split(';').next().unwrap().split_once('=').unwrap();
-            match line.contains("Max-Age=0") {
+            match line.contains("; Expires=Thu, 01 Jan 1970 ") {
                 true => self.jar.remove(name),
                 false => self.jar.insert(name.into(), value.into()),
             };

@@ -13,6 +13,7 @@ mod cgiscriptor_password;
 mod cgiscriptor_paths;
 mod cgiscriptor_site;
 mod cgiscriptor_tickets;
+mod cookies;
 mod formulas;
 mod properties;
 #[allow(dead_code, reason = "shared with the tests of the other schemes")]

@@ -31,6 +31,24 @@ fn the_target_comes_from_request_uri_or_is_put_together() {
 }
 
 #[test]
+fn without_request_uri_and_host_the_script_uri_stands_in() {
+    let site = Site::new(digest());
+    let (name, port) = (("SERVER_NAME", "somehost.com"), ("SERVER_PORT", "80"));
+    for (uri, variables, status) in [
+        ("/", &[("SCRIPT_NAME", "")][..], 200),
+        ("http://somehost.com/", &[name, port], 200),
+        ("http://somehost.com/", &[name], 200),
+        ("http://somehost.com:81/", &[name, port], 400),
+        ("http://other.example/", &[name, port], 400),
+        ("http://other.example/", &[name, port, ("HTTP_HOST", "other.example")], 200),
+    ] {
+        let mut ada = Browser { uri: uri.into(), ..Browser::ada() };
+        let request = request(ada.take(&site.prompt()), "HTTP_AUTHORIZATION", variables);
+        assert_eq!(site.send(&request).status(), status, "{uri} with {variables:?}");
+    }
+}
+
+#[test]
 fn credentials_are_found_where_mod_rewrite_leaves_them() {
     let site = Site::new(digest());
     let mut ada = Browser::ada();
@@ -58,7 +76,9 @@ fn the_servers_content_length_says_how_much_body_is_wanted() {
     for (variables, wanted) in [
         (&[("CONTENT_LENGTH", "5"), ("HTTP_CONTENT_LENGTH", "1")][..], 5),
         (&[("CONTENT_LENGTH", "")], 0),
+        (&[("CONTENT_LENGTH", "+5")], 0),
         (&[("HTTP_TRANSFER_ENCODING", "chunked")], 101),
+        (&[("HTTP_TRANSFER_ENCODING", "chunked"), ("HTTP_CONTENT_LENGTH", "1")], 101),
     ] {
         assert_eq!(
             site.guard.body_wanted(&request(&mut ada, "HTTP_AUTHORIZATION", variables)),
