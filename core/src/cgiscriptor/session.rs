@@ -60,6 +60,10 @@ impl Visit<'_> {
         };
         let is_unchanged = match ticket.get("Credential") {
             Some(credential) => same(credential, account::credential(id.as_str(), &hash)),
+            // The original wrote only files, so this record is damaged.
+            None if self.tickets.directory.is_none() => {
+                return fail(Reason::Expired, "the session's record has no Credential");
+            }
             // The original made this session, and so before any change of ours.
             None => account.ticket.get("PasswordChanged").is_none(),
         };

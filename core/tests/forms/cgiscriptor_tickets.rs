@@ -2,12 +2,13 @@
 
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::sync::Barrier;
+use std::sync::{Arc, Barrier};
 use std::thread;
 
-use libauth_core::Reason;
+use libauth_core::store::{Change, Key, MemoryStore, Slot, Space, Store};
+use libauth_core::{Reason, Result, SystemRandom, Time, cgiscriptor};
 
-use crate::browser::{Browser, START, escape, value};
+use crate::browser::{Browser, START, escape, options, value};
 use crate::cgiscriptor_site::{
     COOKIE, PAGE, PUBLISHED, Site, answer, log_in, logged_in, old_session, write_at_start,
 };
@@ -157,4 +158,44 @@ fn tickets_are_private_and_hold_no_stored_hash() {
     assert_eq!(modes.map(|mode| mode & 0o777), [0o700, 0o600]);
     let text = fs::read_to_string(ticket).unwrap();
     assert!(text.starts_with("Type: SESSION\nUsername: test\n") && !text.contains("288e5fe6"));
+}
+
+/// Writes each record without its `Credential` line.
+struct Lossy(MemoryStore);
+
+impl Store for Lossy {
+    fn update(
+        &self,
+        space: Space,
+        key: &Key,
+        now: Time,
+        decide: &mut dyn FnMut(Slot) -> Change,
+    ) -> Result<()> {
+        self.0.update(space, key, now, &mut |slot| match decide(slot) {
+            Change::Put { record, expires } => {
+                let lines = record.split_inclusive(|&byte| byte == b'\n');
+                let kept: Vec<_> = lines.filter(|line| !line.starts_with(b"Credential:")).collect();
+                Change::Put { record: kept.concat(), expires }
+            }
+            other => other,
+        })
+    }
+
+    fn count(&self, space: Space) -> Result<usize> {
+        self.0.count(space)
+    }
+}
+
+#[test]
+fn only_a_ticket_file_may_lack_a_credential() {
+    let site = Site::new();
+    let mut old = site.browser(&[]).holding(COOKIE, &old_session(&site, ""));
+    assert_eq!(old.visit(PAGE), Ok("test".into()));
+
+    let options = options(&[("passwords", site.passwords.to_str().unwrap())]);
+    let lossy = |_: Option<&[u8]>| Ok(Arc::new(Lossy(MemoryStore::new())) as Arc<dyn Store>);
+    let guard = cgiscriptor::Guard::from_options(&options, lossy, SystemRandom).unwrap();
+    let refusal = logged_in(&Browser::new(guard)).get(PAGE);
+    assert_eq!(refusal.reason(), Some(Reason::Expired));
+    assert!(refusal.detail().unwrap().contains("no Credential"));
 }
