@@ -147,7 +147,7 @@ impl Verdict {
         if !self.granted() {
             reply.extend(b"\r\n");
             // RFC 3875, 4.3.3.
-            reply.extend(if self.head { &[] } else { self.body() });
+            reply.extend(if self.audience.head { &[] } else { self.body() });
         }
         reply
     }

@@ -1,5 +1,6 @@
 //! What the three web logins share: a [`Request`] goes into a [`Guard`], a [`Verdict`] comes out.
 
+mod audience;
 mod cgi;
 pub(crate) mod fold;
 pub(crate) mod form;

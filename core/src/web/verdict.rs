@@ -4,7 +4,10 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{Request, Secret, encoding};
+use super::audience::Audience;
+use crate::{Secret, encoding};
+
+const PLAIN_TEXT: &str = "text/plain; charset=utf-8";
 
 /// Why a request was not let through. It is for the server's log; the client never sees it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,8 +109,7 @@ pub struct Verdict {
     status: u16,
     headers: Vec<(&'static str, Vec<u8>)>,
     body: Vec<u8>,
-    /// The request's method was `HEAD`.
-    pub(crate) head: bool,
+    pub(crate) audience: Audience,
     pub(crate) values: Vec<(&'static str, String)>,
     question: Option<Question>,
     /// What the guard that made this needs when it is handed back.
@@ -127,7 +129,7 @@ impl Verdict {
             status: 200,
             headers: Vec::new(),
             body: Vec::new(),
-            head: false,
+            audience: Audience::default(),
             values: Vec::new(),
             question: None,
             receipt: None,
@@ -141,8 +143,7 @@ impl Verdict {
     /// A refusal whose body says no more than its status.
     pub(crate) fn deny(status: u16, reason: Reason) -> Self {
         let body = format!("{}\n", status_line(status));
-        Self::reply(status, reason, "text/plain; charset=utf-8", body)
-            .with_header("Cache-Control", "no-store")
+        Self::reply(status, reason, PLAIN_TEXT, body).with_header("Cache-Control", "no-store")
     }
 
     pub(crate) fn reply(
@@ -180,7 +181,11 @@ impl Verdict {
         self
     }
 
-    pub(super) fn with_body(self, body: impl Into<Vec<u8>>) -> Self {
+    pub(super) fn with_body(mut self, content_type: &str, body: impl Into<Vec<u8>>) -> Self {
+        if let Some((_, value)) = self.headers.iter_mut().find(|(name, _)| *name == "Content-Type")
+        {
+            *value = content_type.into();
+        }
         Self { body: body.into(), ..self }
     }
 
@@ -189,9 +194,10 @@ impl Verdict {
         self
     }
 
-    pub(crate) fn in_reply_to(mut self, request: &Request) -> Self {
-        self.head = request.method == b"HEAD";
-        self
+    /// Whether this is to be sent, and is as [`deny`](Self::deny) made it.
+    pub(super) fn is_bare(&self) -> bool {
+        self.question.is_none()
+            && self.headers.iter().any(|(_, value)| value == PLAIN_TEXT.as_bytes())
     }
 
     /// Names in the log who tried.

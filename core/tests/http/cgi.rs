@@ -134,6 +134,29 @@ fn a_refusal_of_head_ends_with_its_headers() {
 }
 
 #[test]
+fn a_browser_gets_a_refusal_as_a_page_that_fits_a_phone() {
+    let site = Site::new(digest());
+    let send = |mut request: Request, accept| site.send(request.add_header("Accept", accept));
+    let get = || Request::new("GET", "/report");
+    let accept = "application/xhtml+xml, Text/HTML;q=0.9, */*;q=0.8";
+    let granted = send(Browser::ada().take(&site.prompt()).next(), accept);
+    assert_eq!((granted.user(), granted.body()), (Some("ada"), &b""[..]));
+    for refusal in [send(get(), accept), site.relogin(&granted)] {
+        let page = str::from_utf8(refusal.body()).unwrap();
+        assert!(page.contains("<h1>401 Unauthorized</h1>") && page.contains("width=device-width"));
+        assert_eq!(headers(&refusal, "Content-Type"), ["text/html; charset=utf-8"]);
+        assert_eq!((challenges(&refusal).len(), refusal.values().len()), (2, 0));
+    }
+    assert_eq!(send(get(), "*/*").body(), b"401 Unauthorized\n");
+}
+
+#[test]
+fn a_sites_own_page_for_a_refusal_is_sent_as_html() {
+    let page = Site::new(digest()).prompt().with_page(b"<p>Who are you?");
+    assert_eq!(headers(&page, "Content-Type"), ["text/html; charset=utf-8"]);
+}
+
+#[test]
 fn a_grant_is_header_lines_and_two_variables() {
     let granted = Site::new(digest()).login(&mut Browser::ada());
     let expected =

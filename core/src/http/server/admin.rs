@@ -60,10 +60,8 @@ impl Guard {
                 .map(|session| session.renewal(nonce, Reason::Relogin, now)),
             None => None,
         };
-        let mut prompt =
-            self.challenge(refusal.unwrap_or(Refusal::prompt(Reason::Relogin)), now)?;
-        prompt.head = granted.head;
-        Ok(prompt)
+        let prompt = self.challenge(refusal.unwrap_or(Refusal::prompt(Reason::Relogin)), now)?;
+        Ok(prompt.for_audience(granted.audience))
     }
 
     /// 64 hex digits that belong to a session and cannot be worked out from what travels.
@@ -87,7 +85,7 @@ impl Guard {
         reply_body: &[u8],
     ) -> Vec<(&'static str, Vec<u8>)> {
         // A reply to HEAD has no body to cover (RFC 9110, 9.3.2).
-        let reply_body = if granted.head { b"" } else { reply_body };
+        let reply_body = if granted.audience.head { b"" } else { reply_body };
         let info = self.receipt(granted).and_then(|receipt| receipt.info.as_ref());
         granted
             .headers()

@@ -9,6 +9,7 @@ use crate::{Result, encoding, store};
 
 const SCRIPT: &str = include_str!("login.js");
 const SCRIPT_FIELD: &str = "libauth_script=";
+const HTML: &str = "text/html; charset=utf-8";
 const FRAME: &str = include_str!("frame.html");
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'unsafe-inline'; img-src data:; \
     form-action 'self'; frame-ancestors 'none'; base-uri 'none'";
@@ -50,7 +51,7 @@ impl Page {
             Some(path) => render(&encoding::text(&TextFile::read(path)?.text), &values),
             None => render(&FRAME.replace("[% content %]", self.content), &values),
         };
-        let mut verdict = Verdict::reply(self.status, reason, "text/html; charset=utf-8", html)
+        let mut verdict = Verdict::reply(self.status, reason, HTML, html)
             .with_header("Cache-Control", "no-store");
         if own.is_none() {
             verdict = verdict.with_header("Content-Security-Policy", POLICY);
@@ -81,8 +82,14 @@ impl Verdict {
     /// becomes that one of the [`values`](Self::values), escaped for HTML, or else nothing.
     pub fn with_page(&self, template: &[u8]) -> Self {
         self.clone()
-            .with_body(render(&encoding::text(template), &self.values))
+            .with_body(HTML, render(&encoding::text(template), &self.values))
             .without_header("Content-Security-Policy")
+    }
+
+    /// This verdict with the default page as its body, holding only the status.
+    pub(super) fn framed(self) -> Self {
+        let html = render(FRAME, &vec![("title", self.status_line())]);
+        self.with_body(HTML, html).with_header("Content-Security-Policy", POLICY)
     }
 }
 
