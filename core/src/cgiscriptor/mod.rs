@@ -50,7 +50,8 @@ pub fn response(random_salt: &[u8], stored_hash: &Secret) -> Result<Secret> {
 /// From the old hash and that, the same call gives the new hash.
 ///
 /// # Security
-/// Whoever knows the old hash and records this knows the new one.
+/// Whoever knows the old hash and records this knows the new one. No response covers it, so
+/// whoever can alter it on the way can lock the user out, or make the old password stay.
 pub fn change(old_hash: &Secret, new_hash: &Secret) -> Result<Secret> {
     let (old, new) = (hash_bytes("the old hash", old_hash)?, hash_bytes("the new hash", new_hash)?);
     let mixed: Vec<_> = old.expose().iter().zip(new.expose()).map(|(a, b)| a ^ b).collect();

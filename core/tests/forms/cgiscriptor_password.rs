@@ -3,22 +3,34 @@
 use std::fs;
 
 use libauth_core::{Reason, Verdict};
+use proptest::prelude::*;
 
-use crate::browser::{Browser, query, value};
+use crate::altered::alteration;
+use crate::browser::{Browser, escape, query, value};
 use crate::cgiscriptor_site::{
     COOKIE, PAGE, PUBLISHED, SALT, Site, answer, log_in, logged_in, old_session, response,
 };
 use crate::formulas::sha1;
+use crate::seeded::cases;
 
 fn change_page(browser: &mut Browser) -> Verdict {
     browser.get(&format!("{PAGE}?CHANGEPASSWORD"))
 }
 
-fn fields(page: &Verdict, old: &str, new: &str) -> String {
+fn stored(password: &str) -> String {
+    sha1(format!("{SALT}{password}"))
+}
+
+fn xor(a: &str, b: &str) -> String {
     let digit = |digit: char| digit.to_digit(16).unwrap();
-    let [was, is] = [old, new].map(|password| sha1(format!("{SALT}{password}")));
-    let mixed = was.chars().zip(is.chars()).map(|(a, b)| char::from_digit(digit(a) ^ digit(b), 16));
-    let mixed: String = mixed.flatten().collect();
+    a.chars()
+        .zip(b.chars())
+        .filter_map(|(a, b)| char::from_digit(digit(a) ^ digit(b), 16))
+        .collect()
+}
+
+fn fields(page: &Verdict, old: &str, new: &str) -> String {
+    let mixed = xor(&stored(old), &stored(new));
     let (ticket, proof) = (value(page, "login_ticket"), response(page, old));
     query(&[("LOGIN", ticket), ("RESPONSE", &proof), ("CHANGE", &mixed)])
 }
@@ -135,4 +147,50 @@ fn changes_can_be_switched_off_and_are_throttled() {
     let mut user = logged_in(&site.browser(&[("throttle", "1")]));
     assert_eq!(["wrong", "test"].map(|old| change(&mut user, old, "new").status()), [200, 429]);
     assert_eq!(account(&site), PUBLISHED);
+}
+
+/// Changes `test` to `new` with one field replaced. Tells whether that was accepted.
+fn change_with(site: &Site, name: &str, replace: impl FnOnce(&str) -> Vec<u8>) -> bool {
+    let mut user = logged_in(&site.with_store(&[]));
+    let right = fields(&change_page(&mut user), "test", "new");
+    let text =
+        right.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')).unwrap();
+    let verdict = submit(&mut user, &right.replace(text, &escape(replace(text))));
+    verdict.values().contains(&("step", "changed".into()))
+}
+
+proptest! {
+    #![proptest_config(cases(200))]
+
+    #[test]
+    fn any_new_password_is_read_back(new in "\\PC{1,20}") {
+        let site = Site::new();
+        let mut user = logged_in(&site.with_store(&[]));
+        prop_assert!(value(&change(&mut user, "test", &new), "step") == "changed");
+        prop_assert!(log_in(&mut user.stranger(), "test", &new).login());
+    }
+
+    #[test]
+    fn altered_ticket_or_response_changes_no_password(name in "LOGIN|RESPONSE", alteration in alteration()) {
+        let (site, mut is_respelled) = (Site::new(), false);
+        let is_changed = change_with(&site, &name, |text| {
+            is_respelled = name == "RESPONSE" && alteration.of(text).eq_ignore_ascii_case(text.as_bytes());
+            alteration.of(text)
+        });
+        prop_assert_eq!([is_changed, account(&site) != PUBLISHED], [is_respelled; 2]);
+    }
+
+    /// The scheme's response does not cover this field, so one that is still a hash is stored.
+    #[test]
+    fn altered_change_is_refused_or_stores_no_more_than_it_spells(alteration in alteration()) {
+        let site = Site::new();
+        let sent = alteration.of(xor(&stored("test"), &stored("new")));
+        let is_hash = sent.len() == 40 && sent.iter().all(u8::is_ascii_hexdigit);
+        prop_assert_eq!(change_with(&site, "CHANGE", |_| sent.clone()), is_hash);
+        let expected = match is_hash {
+            true => PUBLISHED.replace(&stored("test"), &xor(&stored("test"), str::from_utf8(&sent)?)),
+            false => PUBLISHED.into(),
+        };
+        prop_assert_eq!(account(&site).split("PasswordChanged").next().unwrap().to_owned(), expected);
+    }
 }

@@ -1,5 +1,7 @@
 //! The form logins through the public interface. One program, because each one costs a link.
 
+#[path = "../schemes/altered.rs"]
+mod altered;
 mod browser;
 mod cgi;
 mod cgiex_cookies;
@@ -15,6 +17,7 @@ mod cgiscriptor_site;
 mod cgiscriptor_tickets;
 mod cookies;
 mod formulas;
+mod proofs;
 mod properties;
 #[allow(dead_code, reason = "shared with the tests of the other schemes")]
 #[path = "../schemes/seeded.rs"]

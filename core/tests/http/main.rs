@@ -1,6 +1,8 @@
 //! HTTP Basic and Digest through the public interface. One program, because each one costs a link.
 
 mod admin;
+#[path = "../schemes/altered.rs"]
+mod altered;
 mod basic;
 mod browser;
 mod cgi;
@@ -12,6 +14,7 @@ mod grammar;
 mod history;
 mod model;
 mod offers;
+mod proofs;
 mod replay;
 #[allow(dead_code, reason = "shared with the tests of the other schemes")]
 #[path = "../schemes/seeded.rs"]

@@ -4,9 +4,11 @@ use std::process::Command;
 
 use libauth_core::gma::{self, Client, Server};
 use libauth_core::{Error, ErrorKind, Handshake, SystemRandom, Users};
+use proptest::prelude::*;
 
+use crate::altered::alteration;
 use crate::conversation::{assert_denied, assert_error, connect, say};
-use crate::seeded::FixedRandom;
+use crate::seeded::{FixedRandom, cases};
 
 /// A row of gma.tsv, whose challenge starts with the count 64.
 const SECRET: &str = "Ck5c73Dmn";
@@ -226,5 +228,25 @@ fn client_refuses_malformed_and_misplaced_lines() {
         let mut client = client();
         assert_error(client.feed(text.as_bytes()), ErrorKind::Protocol, "the ");
         assert_denied(&client);
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(200))]
+
+    #[test]
+    fn any_login_of_the_client_is_read_back(user in "[a-z][ -~é€]{0,12}[a-z]", secret in ".{1,20}") {
+        let granted = login(&Server::new().secret(&*secret).rounds(64), &user, &secret);
+        prop_assert_eq!(granted, Some(user));
+    }
+
+    #[test]
+    fn altered_response_is_refused(protocol in prop_oneof![Just(333), Just(423)], alteration in alteration()) {
+        let (answer, response) = (&lines(protocol)[1], alteration.of(RESPONSE));
+        let (before, after) = answer.split_once(RESPONSE).unwrap();
+        let mut server = server(protocol);
+        let _ = server.feed(&[before.as_bytes(), &response, after.as_bytes()].concat());
+        let is_whole = String::from_utf8_lossy(&response).contains(RESPONSE.trim_end_matches('='));
+        prop_assert!(!server.granted() || is_whole);
     }
 }

@@ -2,9 +2,11 @@
 
 use libauth_core::haver::{self, Client, Digest, Server};
 use libauth_core::{Error, ErrorKind, Handshake, Secret, SystemRandom, Users};
+use proptest::prelude::*;
 
+use crate::altered::alteration;
 use crate::conversation::{assert_denied, assert_error, connect, say};
-use crate::seeded::FixedRandom;
+use crate::seeded::{FixedRandom, cases};
 use crate::vectors;
 
 const HOST: &str = "chat.example.org";
@@ -247,4 +249,25 @@ fn failed_lookup_admits_no_guest_and_is_the_reason_given() {
     assert_error(server.feed_with(b"IDENT\t9\nIDENT\tAda\n", down), ErrorKind::Store, "down");
     assert_denied(&server);
     assert_eq!(server.reason(), Some("the lookup of the user failed"));
+}
+
+proptest! {
+    #![proptest_config(cases(500))]
+
+    #[test]
+    fn any_login_of_the_client_is_read_back(user in "[a-zA-Z][a-zA-Z0-9_.'-]{1,12}", password in ".{1,20}") {
+        let passcode = haver::passcode(user.as_bytes(), &(&*password).into(), HOST.as_bytes())?;
+        let mut server = server().users(Users::new().with(&user, passcode)).build(SystemRandom)?;
+        connect(&mut Client::new(&*user, password, HOST).build()?, &mut server);
+        prop_assert_eq!(server.user(), Some(&*user));
+    }
+
+    #[test]
+    fn altered_response_or_nonce_is_refused(alteration in alteration()) {
+        let (nonce, response) = (alteration.of(NONCE), alteration.of(RESPONSE));
+        prop_assert!(!haver::verify(Digest::Md5, &nonce, &passcode(), RESPONSE.as_bytes()));
+        let mut server = server_after(3, server());
+        let _ = server.feed(&[b"AUTH:BASIC\tmd5\t", &response[..], b"\r\n"].concat());
+        prop_assert!(!server.granted() || response.starts_with(RESPONSE.as_bytes()));
+    }
 }

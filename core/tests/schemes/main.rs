@@ -1,5 +1,6 @@
 //! The core through its public interface. One program, because each one costs a link.
 
+mod altered;
 mod conversation;
 mod gma;
 mod gma_file;
