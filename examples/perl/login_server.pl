@@ -24,5 +24,6 @@ STDOUT->autoflush(1);
 say $listener->sockport;
 
 my $socket = $listener->accept or die "cannot accept: $!\n";
-eval { $login->run($socket); 1 } or warn $@->message, "\n";
-say $login->granted ? 'granted ' . $login->user : 'denied';
+my $granted = eval { $login->run($socket) };
+warn $@->message, "\n" if !defined $granted;
+say $granted ? 'granted ' . $login->user : 'denied';

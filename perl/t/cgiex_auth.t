@@ -139,4 +139,49 @@ is( $class->new( key_user => 'u' )->auth_string_sha1( 'ada', 'pw', 'yes', 1234 )
     like( $page, qr/value="J\xC3\xA4"/, 'a layer on STDOUT does not encode the page again' );
 }
 
+my %pages = (
+    'our page'         => [],
+    'an own template'  => [ basic_login_template => 'mine' ],
+    'the cookies page' => [ form => { ccheck => time }, cookies => {} ],
+);
+for my $page ( sort keys %pages ) {
+    run( auth( 'wrong', @{ $pages{$page} } ) );
+    my ($head) = $printed =~ m{\A(.*^Content-Type: text/html.*?\r\n\r\n).}ms;
+    local $ENV{REQUEST_METHOD} = 'HEAD';
+    run( auth( 'wrong', @{ $pages{$page} } ) );
+    is( $printed, $head, "HEAD gets the headers of $page and no body" );
+}
+
+for my $case (
+    [ 'only as a class method', sub { run( auth('opensesame'), key_user => 'u' ) } ],
+    [ 'or one hash reference',  sub { $class->new( {}, key_user => 'u' ) } ],
+    [ 'not hold key_pass',      sub { run( auth( 'x', guard_options => { key_pass => 'p' } ) ) } ],
+    [ 'not hold lookup',        sub { run( auth( 'x', guard_options => { lookup => sub { } } ) ) } ],
+  )
+{
+    like( error_of( $case->[1] ), qr/$case->[0]/, "refused: $case->[0]" );
+}
+
+# The class has to know the defaults and to fill a template, so both are held against the guard's.
+my $guard = Authen::Libauth::CGIEx::Guard->new( users => { ada => 'x' }, store => 'memory:' );
+
+sub verdict_on {
+    my @fields  = @_;
+    my $request = Authen::Libauth::Request->from_cgi;
+    $request->set_fields( \@fields );
+    return $guard->check($request);
+}
+$auth = $class->new;
+is( $auth->$_, verdict_on()->values->{$_}, "$_ is the guard's default" )
+  for qw(form_name key_pass key_redirect key_save key_user);
+like( verdict_on( $auth->key_logout => 1 )->cgi_reply,
+    qr/^Set-Cookie: \Q${\ $auth->key_cookie }\E=;/m, 'so are key_logout and key_cookie' );
+is( verdict_on( $auth->key_cookie_check => time )->reason, 'no cookies', 'and key_cookie_check' );
+{
+    local $ENV{PATH_INFO} = join q{}, map { chr } 1 .. 127;
+    run( auth( 'wrong', basic_login_template => '[% path_info %]' ) );
+    is( $printed =~ s/.*?\r\n\r\n//sr, verdict_on()->with_page('[% path_info %]')->body,
+        'a template is escaped as the guard does it' );
+}
+
 done_testing;

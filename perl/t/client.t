@@ -48,4 +48,7 @@ like( failure( sub { $exchange->reply( 401, [ 'WWW-Authenticate' => $challenge ]
     qr/auth-int/, 'undef is a stream, which auth-int cannot cover' );
 like( failure( sub { $exchange->reply( 'OK', [] ) } ), qr/^ARGUMENT: status/, 'a status is a number' );
 
+my $begun = Authen::Libauth::HTTP::Client->new(qw(ada x))->exchange( GET => 'http://example.org/' );
+like( failure( sub { $begun->reply( undef, [] ) } ), qr/^ARGUMENT: status/, 'a reply needs a status' );
+
 done_testing;

@@ -3,7 +3,8 @@ use 5.014;
 use warnings;
 use lib 't/lib';
 use Test::More;
-use Fixtures qw(ADA_PASSCODE IDENT_ADA haver_server);
+use Fixtures qw(ADA_PASSCODE IDENT_ADA failure haver_server);
+use Web      qw(basic cgiex_token guard);
 use Tie::Hash;
 
 my $reads = 0;
@@ -33,5 +34,20 @@ tie my %users, 'Tie::StdHash';
 %users = ( Ada => ADA_PASSCODE );
 like( haver_server( users => \%users, guests => 1 )->feed(IDENT_ADA),
     qr/AUTH:TYPES/, 'a tied hash is a table' );
+
+my $token = cgiex_token( 'opensesame', '1000/0' );
+tie my $options, 'Counted', sub { { now => 1000 } };
+$reads = 0;
+ok( Authen::Libauth::CGIEx::verify( 'opensesame', $token, $options ), 'so are tied options' );
+is( $reads, 1, 'which are read once' );
+
+package Rows {    ## no critic (ProhibitMultiplePackages) -- it stands for a result set
+    use overload '0+' => sub { 1 }, bool => sub { 1 }, fallback => 1;
+}
+my $careless = guard( type => 'basic', lookup => sub { bless {}, 'Rows' } );
+like( failure( sub { $careless->check(basic) } ),
+    qr/^ARGUMENT: .*not a reference/, 'an object that is only a number is no password' );
+@Heir::ISA = ('Counted');
+is( passcode_of( \Heir->TIESCALAR( sub { 'opensesame' } ) ), ADA_PASSCODE, 'an inherited "" counts' );
 
 done_testing;

@@ -28,6 +28,7 @@ for my $case (
     [ 'wide character',        users      => { "\x{141}" => ADA_PASSCODE } ],
     [ 'given a value',         users      => { Ada       => undef } ],
     [ 'not a reference',       users      => { Ada       => [] } ],
+    [ 'is undefined',          digests    => [undef] ],
     [ 'not a reference',       digests    => [ [] ] ],
     [ 'not a reference',       software   => sub { } ],
     [ 'not a reference',       software   => bless {}, 'Plain' ],

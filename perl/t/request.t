@@ -42,6 +42,8 @@ ok( $guard->check( request( headers => [ Authorization => $header ], body => 'x=
 
 for my $case (
     [ 'ARGUMENT: .*in pairs',       headers => ['Host'] ],
+    [ 'ARGUMENT: .*one name and',   headers => [ [qw(Host h i)], [qw(Accept a)] ] ],
+    [ 'ARGUMENT: .*whole lines',    headers => [ 'Host: h', "Authorization: $basic" ] ],
     [ 'ARGUMENT: .*array or hash',  headers => 'Host: h' ],
     [ 'ARGUMENT: .*is undefined',   headers => [ Host => undef ] ],
     [ 'ARGUMENT: wide character',   headers => [ Host => "\x{141}" ] ],
@@ -54,6 +56,11 @@ for my $case (
 }
 like( failure( sub { Authen::Libauth::Request->from_environment( [] ) } ),
     qr/^ARGUMENT: .*hash reference/, 'an environment is a hash' );
+for my $path ( "/\x{141}", [] ) {
+    my %variables = ( REQUEST_METHOD => 'GET', PATH_INFO => $path );
+    like( failure( sub { Authen::Libauth::Request->from_environment( \%variables ) } ),
+        qr/^ARGUMENT: .*PATH_INFO/, 'a CGI variable that is not bytes is not passed over' );
+}
 like( failure( sub { $guard->check( {} ) } ), qr/^ARGUMENT: not an .*Request/, 'a hash is no request' );
 
 done_testing;

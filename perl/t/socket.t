@@ -39,6 +39,13 @@ sub serve {
     return haver_server(@users)->run($socket) && syswrite $socket, "MOTD\r\n";
 }
 
+my $after_error = sub {
+    local $@ = 'earlier';
+    haver_server()->run(@_);
+    return "$@";
+};
+is( against( sub { }, $after_error ), 'earlier', "run leaves the caller's last error alone" );
+
 my $client = haver_client( password => 'opensesame' );
 is( against( \&serve, sub { $client->run(@_) && $client->unread . ( readline( $_[0] ) // q{} ) } ),
     "MOTD\r\n", 'a login is granted, and what follows it is not lost' );
@@ -48,6 +55,20 @@ my $server = haver_server(@users);
 ok( !against( sub { }, sub { $server->run(@_) } ) && $server->done, 'a peer that hangs up is denied' );
 
 my ( $near, $far ) = connection();
+setsockopt $far, SOL_SOCKET, SO_LINGER, pack 'ii', 1, 0 or die "$!\n";
+close $far;
+ok( !haver_server(@users)->run($near), 'so is one that resets' );
+
+socketpair $near, $far, AF_UNIX, SOCK_STREAM, 0 or die "$!\n";
+syswrite $far, IDENT_ADA;
+close $far;
+ok( !haver_server( guests => 1 )->run($near), 'or has gone before its grant is sent' );
+
+open $near, '+<', '/dev/full' or die "$!\n";    ## no critic (RequireBriefOpen)
+like( failure( sub { haver_client( password => 'x' )->run($near) } ),
+    qr/^SYSTEM: cannot write/, 'any other failure is an error' );
+
+( $near, $far ) = connection();
 $server = haver_server(@users);
 my $error = error_of( sub { $server->run( $near, timeout => 0.05 ) } );
 is_deeply( [ $error->code, $error->file ], [ 'LIMIT', __FILE__ ], 'a silent peer times out' );

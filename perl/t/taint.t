@@ -6,6 +6,8 @@ use Test::More;
 use Fixtures     qw(ADA_PASSCODE failure haver_client haver_server converse);
 use Web          qw(basic get guard scratch_file);
 use Scalar::Util qw(tainted);
+use Tie::Hash;
+use Tie::Scalar;
 
 my $password = 'opensesame' . substr $^X, 0, 0;
 my $passcode = Authen::Libauth::Haver::passcode( 'Ada', $password, 'chat.example.org' );
@@ -55,5 +57,17 @@ is( failure( sub { Authen::Libauth::HTTP::Guard->new(@mixed) } ),
 my @formula = map { ( $_ => 'x' ) } qw(user realm method uri nonce);
 ok( tainted( Authen::Libauth::HTTP::digest_response( password => $password, @formula ) ),
     'but it taints a result' );
+
+tie my $host, 'Tie::StdScalar';
+tie my $named, 'Tie::StdScalar';
+tie my %named, 'Tie::StdHash';
+( $host, $named, %named ) = ( 'h', { now => 1 }, now => 1 );
+my %after_code = (
+    argument  => sub { Authen::Libauth::Haver::passcode( 'Ada', $password, $host ) },
+    reference => sub { Authen::Libauth::CGIEx::token( 'Ada', $password, $named ) },
+    hash      => sub { Authen::Libauth::CGIEx::token( 'Ada', $password, \%named ) },
+);
+ok( tainted( $after_code{$_}->() ), "a tied $_ does not clean an earlier argument" )
+  for sort keys %after_code;
 
 done_testing;

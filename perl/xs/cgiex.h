@@ -19,8 +19,8 @@ static AV *named_after(pTHX_ I32 ax, I32 items, const char *const *names, I32 co
 static const libauth_option *verify_options(pTHX_ I32 ax, I32 items)
 {
     static const char *const names[] = {"now"};
-    bool has_now = items > 2 && (items % 2 == 1 ? !is_plain(ST(2), SVt_PVHV)
-                                                : items == 4 && is_plain(ST(3), SVt_PVHV));
+    bool ends_in_hash = items > 2 && is_plain(settle(aTHX_ ax, items - 1), SVt_PVHV);
+    bool has_now = ends_in_hash ? items == 4 : items % 2 == 1;
 
     return options_of(aTHX_ named_after(aTHX_ ax, items, names, has_now), NULL);
 }
@@ -32,8 +32,7 @@ static const libauth_option *verify_token_options(pTHX_ I32 ax, I32 items)
     I32 count = 0;
 
     if (items > 2) {
-        SV *first = sv_mortalcopy(ST(2));
-        ST(2) = first;
+        SV *first = settle(aTHX_ ax, 2);
         if (!SvOK(first) || is_plain(first, SVt_PVAV))
             count = items < 5 ? items - 2 : 3;
     }

@@ -32,3 +32,11 @@ void
 new(SV *class, ...)
   PPCODE:
     RETURN_NEW(libauth_guard, libauth_cgiex_guard_new);
+
+MODULE = Authen::Libauth    PACKAGE = Authen::Libauth::CGIEx::Auth
+
+void
+_print_bytes(libauth_str bytes)
+  PPCODE:
+    print_bytes(aTHX_ outside_text(aTHX_ bytes));
+    RETURN_FLAG(true);

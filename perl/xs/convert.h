@@ -2,7 +2,8 @@
  *
  * Reading a value can run Perl code (tie, overload), which may die or change other values.
  * So each is read once and copied, and whatever a call allocates hangs on Perl's save stack,
- * which is unwound however the call ends.
+ * which is unwound however the call ends. That code also clears Perl's taint flag, which is
+ * set again afterwards so that an earlier argument still taints the result.
  */
 
 #define ABSENT libauth_cstr(NULL)
@@ -33,6 +34,14 @@ static void wipe(pTHX_ void *scratch)
     SvREFCNT_dec((SV *)scratch);
 }
 
+/* Perl would fall back on `bool` or `0+`, and a result set of one row would be the password "1". */
+static bool overloads_string(pTHX_ SV *value)
+{
+    static const char method[] = "(\"\"";
+
+    return SvAMAGIC(value) && gv_fetchmeth(SvSTASH(SvRV(value)), method, sizeof method - 1, -1);
+}
+
 /* The bytes of a value whose get magic has already run. Absent for undef. */
 static libauth_str fetched_text(pTHX_ SV *value, libauth_status status, const char *what)
 {
@@ -42,7 +51,7 @@ static libauth_str fetched_text(pTHX_ SV *value, libauth_status status, const ch
 
     if (!SvOK(value))
         return ABSENT;
-    if (SvAMAGIC(value)) {
+    if (overloads_string(aTHX_ value)) {
         SV *text = amagic_call(value, &PL_sv_undef, string_amg, AMGf_noright | AMGf_unary);
         if (text) {
             value = text;
@@ -62,9 +71,14 @@ static libauth_str fetched_text(pTHX_ SV *value, libauth_status status, const ch
 
 static libauth_str optional_text(pTHX_ SV *value, libauth_status status, const char *what)
 {
+    bool was_tainted = PL_tainted;
+    libauth_str text;
+
     hold(aTHX_ value);
     SvGETMAGIC(value);
-    return fetched_text(aTHX_ value, status, what);
+    text = fetched_text(aTHX_ value, status, what);
+    TAINT_IF(was_tainted);
+    return text;
 }
 
 static libauth_str required_text(pTHX_ SV *value, const char *what)

@@ -50,8 +50,10 @@ static HV *store_pairs(pTHX_ HV *hash, const libauth_verdict *verdict, pair_gett
 
     for (at = 0; (pair = get(verdict, at)).name.ptr; at++) {
         SV *value = outside_text(aTHX_ pair.value);
-        SV *slot = *hv_fetch(hash, pair.name.ptr, (I32)pair.name.len, TRUE);
-        sv_setsv_mg(slot, value);
+        SV **slot = hv_fetch(hash, pair.name.ptr, (I32)pair.name.len, TRUE);
+        if (!slot)
+            fail(aTHX_ LIBAUTH_ERROR_SYSTEM, "cannot set %.*s", (int)pair.name.len, pair.name.ptr);
+        sv_setsv_mg(*slot, value);
     }
     return hash;
 }

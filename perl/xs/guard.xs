@@ -14,11 +14,3 @@ void
 protect_cgi(SV *self)
   PPCODE:
     RETURN_VALUE(protect_cgi(aTHX_ magic_of(aTHX_ self, &libauth_guardPtr_kind)));
-
-MODULE = Authen::Libauth    PACKAGE = Authen::Libauth::CGIEx::Auth
-
-void
-_print_bytes(libauth_str bytes)
-  PPCODE:
-    print_bytes(aTHX_ outside_text(aTHX_ bytes));
-    RETURN_FLAG(true);

@@ -46,7 +46,7 @@ static HV *class_of(pTHX_ SV *invocant)
     SvGETMAGIC(invocant);
     if (SvROK(invocant) && SvOBJECT(SvRV(invocant)))
         return (HV *)hold(aTHX_ (SV *)SvSTASH(SvRV(invocant)));
-    if (SvPOK(invocant)) {
+    if (SvPOKp(invocant)) {
         HV *class = gv_stashpvn(SvPVX(invocant), (U32)SvCUR(invocant), SvUTF8(invocant));
         if (class)
             return (HV *)hold(aTHX_ (SV *)class);

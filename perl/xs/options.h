@@ -96,6 +96,9 @@ static void add_list(pTHX_ option_set *set, const char *name, AV *list)
         SV **item = av_fetch(list, at, 0);
         SV *value = item ? *item : &PL_sv_undef;
         fetch(aTHX_ value);
+        /* Left out, it could leave an account open to every address or path. */
+        if (!SvOK(value))
+            fail(aTHX_ LIBAUTH_ERROR_OPTION, "%s is undefined", what);
         add_fetched(aTHX_ set, name, value, what);
     }
 }
@@ -144,18 +147,26 @@ static void add_option(pTHX_ option_set *set, const char *name, SV *value)
         add_fetched(aTHX_ set, name, value, what);
 }
 
+/* Reads ST(at) now and leaves a plain copy there, for an argument whose type says what it means. */
+static SV *settle(pTHX_ I32 ax, I32 at)
+{
+    bool was_tainted = PL_tainted;
+    SV *value = SvGMAGICAL(ST(at)) ? sv_mortalcopy(ST(at)) : ST(at);
+
+    TAINT_IF(was_tainted);
+    return ST(at) = value;
+}
+
 /* The names and values, unread, of the `count` arguments from ST(first) on. */
 static AV *named_arguments(pTHX_ I32 ax, I32 first, I32 count)
 {
     AV *pairs = (AV *)sv_2mortal((SV *)newAV());
     I32 at;
 
+    if (count == 1 && is_plain(settle(aTHX_ ax, first), SVt_PVHV))
+        return pairs_of(aTHX_ (HV *)SvRV(ST(first)));
     for (at = 0; at < count; at++)
         av_push(pairs, SvREFCNT_inc(ST(first + at)));
-    if (count == 1)
-        SvGETMAGIC(AvARRAY(pairs)[0]);
-    if (count == 1 && is_plain(AvARRAY(pairs)[0], SVt_PVHV))
-        return pairs_of(aTHX_ (HV *)SvRV(AvARRAY(pairs)[0]));
     if (count % 2)
         fail(aTHX_ LIBAUTH_ERROR_OPTION,
              "options must be name => value pairs or one hash reference");

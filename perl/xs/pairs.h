@@ -9,6 +9,7 @@ typedef struct {
 static AV *pairs_of(pTHX_ HV *hash)
 {
     AV *pairs = (AV *)sv_2mortal((SV *)newAV());
+    bool was_tainted = PL_tainted;
     HE *entry;
 
     hold(aTHX_ (SV *)hash);
@@ -17,6 +18,7 @@ static AV *pairs_of(pTHX_ HV *hash)
         av_push(pairs, SvREFCNT_inc(hv_iterkeysv(entry)));
         av_push(pairs, SvREFCNT_inc(hv_iterval(hash, entry)));
     }
+    TAINT_IF(was_tainted);
     return pairs;
 }
 
@@ -81,11 +83,16 @@ static AV *header_items(pTHX_ SV *headers, const char *noun)
         fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "%ss must be an array or hash reference", noun);
     items = items_of(aTHX_ headers);
     for (at = 0; at <= AvFILLp(items); at++) {
-        bool is_value = AvFILLp(flat) % 2 == 0;
-        if (is_value)
-            av_push(flat, SvREFCNT_inc(AvARRAY(items)[at]));
+        SV *item = AvARRAY(items)[at];
+        bool is_name = AvFILLp(flat) % 2 != 0;
+        if (SvGMAGICAL(item))
+            item = sv_mortalcopy(item);
+        if (!is_name || !is_plain(item, SVt_PVAV))
+            av_push(flat, SvREFCNT_inc(item));
+        else if (av_len((AV *)SvRV(item)) == 1)
+            flatten(aTHX_ flat, item);
         else
-            flatten(aTHX_ flat, AvARRAY(items)[at]);
+            fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "a %s's pair must be one name and one value", noun);
     }
     if (AvFILLp(flat) % 2 == 0)
         fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "%ss must be names and values in pairs", noun);
@@ -109,29 +116,26 @@ static pair_array named_values_of(pTHX_ SV *headers, const char *noun)
     return pairs_in(buffer);
 }
 
+/* An even number of whole lines would pass for pairs, and each header would be missed. */
 static pair_array headers_of(pTHX_ SV *headers)
 {
-    return named_values_of(aTHX_ headers, "header");
+    pair_array pairs = named_values_of(aTHX_ headers, "header");
+    size_t at;
+
+    for (at = 0; at < pairs.count; at++)
+        if (strpbrk(pairs.items[at].name.ptr, " \t"))
+            fail(aTHX_ LIBAUTH_ERROR_ARGUMENT,
+                 "a header's name holds a space; give names and values apart, not whole lines");
+    return pairs;
 }
 
-/* The bytes of a value, or absent for a reference, a handle or decoded text. */
-static libauth_str bytes_or_absent(pTHX_ SV *value)
+/* `value` is a copy, and may be changed. */
+static bool is_bytes(pTHX_ SV *value)
 {
-    /* In Perl's UTF-8, the characters above 255 are those that start at this byte or higher. */
-    const U8 first_wide = 0xC4;
-    STRLEN at;
-
-    SvGETMAGIC(value);
-    if (SvROK(value) || isGV_with_GP(value))
-        return ABSENT;
-    if (SvPOKp(value) && SvUTF8(value))
-        for (at = 0; at < SvCUR(value); at++)
-            if ((U8)SvPVX(value)[at] >= first_wide)
-                return ABSENT;
-    return fetched_text(aTHX_ value, LIBAUTH_ERROR_ARGUMENT, "a variable");
+    return !SvROK(value) && !isGV_with_GP(value) && sv_utf8_downgrade(value, TRUE);
 }
 
-/* Servers and middleware keep all sorts of things beside the CGI variables. */
+/* In PSGI a name with a dot may hold anything. The others are CGI variables and must be bytes. */
 static pair_array variables_of(pTHX_ HV *environment)
 {
     AV *items = pairs_of(aTHX_ environment);
@@ -139,10 +143,16 @@ static pair_array variables_of(pTHX_ HV *environment)
     SSize_t at;
 
     for (at = 0; at < AvFILLp(items); at += 2) {
-        libauth_str name = bytes_or_absent(aTHX_ AvARRAY(items)[at]);
-        libauth_str value = bytes_or_absent(aTHX_ AvARRAY(items)[at + 1]);
-        if (name.ptr && value.ptr)
-            add_pair(aTHX_ buffer, name, value);
+        libauth_str name = required_text(aTHX_ AvARRAY(items)[at], "a variable's name"), text;
+        SV *value = AvARRAY(items)[at + 1];
+        if (strchr(name.ptr, '.')) {
+            value = sv_mortalcopy(value);
+            if (!is_bytes(aTHX_ value))
+                continue;
+        }
+        text = optional_text(aTHX_ value, LIBAUTH_ERROR_ARGUMENT, name.ptr);
+        if (text.ptr)
+            add_pair(aTHX_ buffer, name, text);
     }
     return pairs_in(buffer);
 }

@@ -67,9 +67,12 @@ sub call {
 call( behind($cgiex), POST( '/constant', Cookie => 'a=b', Content => $form ) );
 is_deeply( $constant->[1], [], 'a shared response keeps nobody\'s cookie' );
 is_deeply( call( behind($cgiex), HEAD(q{/}) )->[2], [], 'HEAD gets no body' );
-is_deeply( \@log,                                   [], 'a prompt is not logged' );
+is( "@log", 'info libauth: 127.0.0.1: no credentials', 'a refusal is logged' );
 call( behind($cgiex), POST( q{/}, Content => "${form}x" ) );
-like( "@log", qr/\Awarn libauth: 127.0.0.1: wrong password: .*ada[^\n]*\z/, 'a failure is' );
+like( "@log", qr/\Ainfo libauth: 127.0.0.1: wrong password: .*ada[^\n]*\z/, 'with its detail' );
+
+my $scalar_only = behind( guard( @ada, optional => 1 ), sub { wantarray ? () : $constant } );
+is( call( $scalar_only, GET(q{/}) )->[0], 200, 'the application is asked for one value' );
 
 my $visit;
 call( behind( guard( @ada, optional => 1 ), sub { $visit = shift; $constant } ),
@@ -81,9 +84,11 @@ my $broken = Authen::Libauth::CGIEx::Guard->new( lookup => sub { die "down\n" } 
 open my $errors, '>', \my $written or die "$!\n";
 my $response = call( behind( $broken, sub { die "let in\n" } ), POST( q{/}, Content => $form ),
     'psgix.logger' => undef, 'psgi.errors' => $errors );
+call( behind($cgiex), GET(q{/}), 'psgix.logger' => undef, 'psgi.errors' => $errors );
 close $errors;
 is_deeply( [ @{$response}[ 0, 2 ], $written ],
-    [ 500, ["500 Internal Server Error\n"], "libauth: down\n" ], 'an error is a logged 500' );
+    [ 500, ["500 Internal Server Error\n"], "libauth: down\n" ],
+    'an error is a 500, and alone in psgi.errors' );
 like( error_of( sub { behind(undef) } ), qr/needs guard/, 'a guard is required' );
 
 # How much of a stream the guard took, and whether the application could then read all of it.

@@ -19,7 +19,7 @@ XSLoader::load( __PACKAGE__, $VERSION );
 @Authen::Libauth::CGIscriptor::Guard::ISA = ('Authen::Libauth::Guard');
 
 sub Authen::Libauth::Handshake::run {
-    require Authen::Libauth::Socket;
+    { local $@ = q{}; require Authen::Libauth::Socket }
     goto &Authen::Libauth::Socket::run;
 }
 

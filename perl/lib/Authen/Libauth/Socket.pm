@@ -10,6 +10,7 @@ my %STATUS = ( ARGUMENT => 10, OPTION => 11, LIMIT => 12, SYSTEM => 18 );
 
 sub run {
     my ( $login, $socket, %options ) = @_;
+    local $@ = q{};
     my $timeout = delete $options{timeout} // 30;
     _fail( OPTION => 'unknown option; run takes timeout' ) if %options;
     _fail( OPTION => 'option "timeout" must be a number of seconds above 0' )
@@ -19,22 +20,24 @@ sub run {
     local $SIG{PIPE} = 'IGNORE';
     my $peer = { socket => $socket, deadline => clock_gettime(CLOCK_MONOTONIC) + $timeout };
     my $was_blocking = $socket->blocking(0);
-    my $error        = eval { _converse( $login, $peer ); 1 } ? undef : $@;
+    my $granted      = eval { _converse( $login, $peer ) };
+    my $error        = $@;
     $socket->blocking($was_blocking);
     $login->close;
-    die $error if defined $error;
-    return $login->granted;
+    return $granted // die $error;
 }
 
+# False if the peer has gone, even if only the last reply was left to send.
 sub _converse {
     my ( $login, $peer ) = @_;
     my $output = $login->start;
-    while ( _send( $peer, $output ) && !$login->done ) {
+    while ( _send( $peer, $output ) ) {
+        return $login->granted if $login->done;
         my $data;
         _attempt( $peer, read => sub { sysread $peer->{socket}, $data, 4096 } ) or last;
         $output = $login->feed($data);
     }
-    return;
+    return !1;
 }
 
 sub _send {
@@ -52,7 +55,7 @@ sub _attempt {
     while ( ( my $remaining = $peer->{deadline} - clock_gettime(CLOCK_MONOTONIC) ) > 0 ) {
         my $count = $transfer->();
         return $count if defined $count;
-        return 0      if $!{ECONNRESET} || $!{EPIPE};
+        return 0      if $!{ECONNRESET} || $!{ECONNABORTED} || $!{EPIPE};
         _fail( SYSTEM => "cannot $direction: $!" ) if !$!{EAGAIN} && !$!{EINTR};
         vec( my $bits = q{}, fileno $peer->{socket}, 1 ) = 1;
         my @sets = $direction eq 'read' ? ( $bits, undef ) : ( undef, $bits );

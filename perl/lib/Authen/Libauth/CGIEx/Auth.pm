@@ -9,13 +9,14 @@ use Authen::Libauth::CGIEx::Input qw(bytes_of);
 our $USE_PLAINTEXT = 0;
 our $EXPIRE_LOGINS = 6 * 60 * 60;
 
-my @NAMES = qw(form_name key_cookie key_cookie_check key_logout key_pass key_redirect key_save
-  key_user);
-my $HTML = "Content-Type: text/html; charset=utf-8\r\n";
+my @SETTINGS = qw(form_name host key_cookie key_cookie_check key_logout key_pass key_redirect
+  key_save key_user login_type);
 
 sub new {
     my ( $class, @properties ) = @_;
-    my $self = bless { ref $properties[0] ? %{ $properties[0] } : @properties }, ref $class || $class;
+    @properties = %{ $properties[0] } if @properties == 1 && ref $properties[0];
+    die "properties must be name => value pairs or one hash reference\n" if @properties % 2;
+    my $self = bless {@properties}, ref $class || $class;
     $self->init;
     return $self;
 }
@@ -24,7 +25,8 @@ sub init { return }
 
 sub require_auth {
     my ( $self, @properties ) = @_;
-    $self = __PACKAGE__->new($self)  if ref $self eq 'HASH';
+    die "require_auth takes properties only as a class method\n" if ref $self && @properties;
+    $self = __PACKAGE__->new($self) if ref $self eq 'HASH';
     $self = $self->new(@properties) if !ref $self;
     delete $self->{user};
 
@@ -90,7 +92,7 @@ sub hook_print {
     my ( $self, $step, $form ) = @_;
     return $self->_hook( hook_print => $step, $form ) if $self->{hook_print};
     return $self->basic_login_page($form)             if $step ne 'no_cookies';
-    return _print( $HTML, "\r\n", $self->_prompt->body );
+    return _print_page( $self->_prompt );
 }
 
 sub payload {
@@ -105,17 +107,22 @@ sub basic_login_page {
     my $prompt = $self->_prompt;
     my $values = $prompt->values;
     my %filled = ( %{$values}, %{ $form // {} } );
+    my $sent   = $self->form;
+    my $is_own = $self->_is_replaced('basic_login_template');
+    for my $name ( keys %{$values} ) {
+        my $given = $filled{$name} // q{};
 
-    # A caller may pass the visitor's fields, which must not become the script or the form's address.
-    my $sent = $self->form;
-    $filled{$_} = $values->{$_}
-      for grep { defined $sent->{$_} && $sent->{$_} eq ( $filled{$_} // q{} ) } keys %{$values};
-    if (   $self->_is_replaced('basic_login_template')
-        || grep { ( $filled{$_} // q{} ) ne $values->{$_} } keys %{$values} )
-    {
-        return _print( $HTML, "\r\n", _fill( $self->basic_login_template, bytes_of( \%filled ) ) );
+        # A caller may pass the visitor's fields, which must not become the script or the action.
+        if ( defined $sent->{$name} && $sent->{$name} eq $given ) {
+            $filled{$name} = $values->{$name};
+        }
+        elsif ( $given ne $values->{$name} ) {
+            $is_own = 1;
+        }
     }
-    return _print( _header_lines( $prompt, sub { /^Content-/ } ), "\r\n", $prompt->body );
+    return _print_page($prompt) if !$is_own;
+    my $page = _fill( $self->basic_login_template, bytes_of( \%filled ) );
+    return _print_page( $prompt->with_page(q{}), $page );
 }
 
 sub basic_login_template {
@@ -220,11 +227,16 @@ sub _guard {
       ? ( check  => sub { $self->verify_userpass( @_[ 0, 1 ] ) } )
       : ( lookup => sub { $self->hook_get_pass_by_user(@_) } );
     my %options = (
-        ( map { $_ => scalar $self->$_ } @NAMES, qw(host login_type) ),
+        ( map { $_ => scalar $self->$_ } @SETTINGS ),
         payload => $self->payload =~ s{\A[0-9]+(?:/|\z)}{}r,    # The guard adds the time.
-        $self->_options, @source,
+        @source,
     );
-    return Authen::Libauth::CGIEx::Guard->new( \%options );
+
+    # With another key_pass, say, the password would stay in the form.
+    my %further = $self->_options;
+    die "guard_options must not hold $_; that comes from a property or a hook\n"
+      for grep { exists $options{$_} } sort keys %further;
+    return Authen::Libauth::CGIEx::Guard->new( %options, %further );
 }
 
 # The refusal that is being shown, or else the one that a new visitor would get.
@@ -247,7 +259,7 @@ sub _refuse {
     my %form = ( %{ $self->form }, notice => q{}, %{$values} );
     $form{ $self->key_redirect } = $values->{redirect};
     $form{login_script} = $self->login_script( \%form );
-    _print( _header_lines( $refusal, sub { !/^Content-/ } ) );
+    _print( grep { !/^Content-/ } _header_lines($refusal) );
     $self->hook_print( $values->{step}, \%form );
     return 0;
 }
@@ -255,18 +267,28 @@ sub _refuse {
 # Like a verdict's with_page, but for values that a hook has changed or added.
 sub _fill {
     my ( $template, $values ) = @_;
-    my %html = map { $_ => $values->{$_} =~ s/([\0-\x1f&<>"'`\\])/'&#' . ord($1) . ';'/ger }
+    my %html = map { $_ => $values->{$_} =~ s/([\0-\x1f\x7f&<>"'`\\])/'&#' . ord($1) . ';'/ger }
       keys %{$values};
     $html{login_script} = $values->{login_script};
     utf8::encode($template) if $template =~ /[^\0-\xff]/;
     return $template =~ s{\[%\s*(\w+)\s*%\]}{$html{$1} // q{}}ger;
 }
 
+# What _refuse has left for hook_print. HEAD gets no body (RFC 3875, 4.3.3).
+sub _print_page {
+    my ( $verdict, $page ) = @_;
+    $page = q{} if $ENV{REQUEST_METHOD} eq 'HEAD';
+    return _print( ( grep { /^Content-/ } _header_lines($verdict) ), "\r\n", $page // $verdict->body );
+}
+
 sub _header_lines {
-    my ( $verdict, $is_wanted ) = @_;
+    my ($verdict) = @_;
     my @headers = $verdict->headers;
-    return grep { $is_wanted->() }
-      map { join( ': ', splice @headers, 0, 2 ) . "\r\n" } 1 .. @headers / 2;
+    my @lines;
+    while ( my ( $name, $value ) = splice @headers, 0, 2 ) {
+        push @lines, "$name: $value\r\n";
+    }
+    return @lines;
 }
 
 sub _set_variable {

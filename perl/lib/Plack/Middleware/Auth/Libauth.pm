@@ -8,10 +8,6 @@ use Plack::Middleware::Auth::Libauth::Input;
 use Plack::Util::Accessor qw(guard);
 use Scalar::Util          qw(blessed);
 
-# Every honest visitor meets these, so they would only bury the rest of a log.
-my %IS_ROUTINE = map { $_ => 1 } 'no credentials', 'answered by the guard', 'logged out',
-  qw(expired relogin stale);
-
 sub prepare_app {
     my ($self) = @_;
     return if blessed $self->guard && $self->guard->isa('Authen::Libauth::Guard');
@@ -28,13 +24,15 @@ sub call {
     $env->{'libauth.verdict'} = $verdict;
     if ( !$verdict ) {
         my @facts = grep { defined } $env->{REMOTE_ADDR}, $verdict->reason, $verdict->detail;
-        _log( $env, warn => join ': ', @facts ) if !$IS_ROUTINE{ $verdict->reason };
+
+        # Every honest visitor is refused once, which would only bury the errors in psgi.errors.
+        _log( $env, info => join ': ', @facts ) if $env->{'psgix.logger'};
         return _reply( $env, $verdict->status, [ $verdict->headers ], $verdict->body );
     }
     delete @{$env}{ $verdict->unset };
     my $variables = $verdict->environment;
     @{$env}{ keys %{$variables} } = values %{$variables};
-    return _with_headers( $self->app->($env), $verdict->headers );
+    return _with_headers( scalar $self->app->($env), $verdict->headers );
 }
 
 sub _check {
@@ -99,8 +97,8 @@ Only as much of the body is read as the guard wants, and the application can
 still read all of it. Responses are not buffered, so with C<auth-int> they carry
 no proof of the server.
 
-If the guard or a lookup dies, the response is a 500 and the error is logged.
-Refusals are logged as warnings, but for routine ones such as a first prompt or
-an expired login. The log is C<psgix.logger>, or else C<psgi.errors>.
+If the guard or a lookup dies, the response is a 500, and the error goes to
+C<psgix.logger> or else to C<psgi.errors>. Each refusal goes to C<psgix.logger>,
+if there is one, at the level C<info>, with the address and the reason.
 
 =cut
