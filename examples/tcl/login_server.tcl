@@ -30,15 +30,15 @@ proc finish {peer granted message} {
         puts stderr $message
     }
     catch {close $peer}
-    set ::finished 1
+    set ::granted $granted
 }
 
 set listener [socket -server accept -myaddr 127.0.0.1 0]
 puts [lindex [chan configure $listener -sockname] 2]
 flush stdout
-vwait finished
+vwait granted
 
-if {[$login granted]} {
+if {$granted} {
     puts "granted [$login user]"
 } else {
     puts denied

@@ -13,20 +13,32 @@ proc ::libauth::handshake::run {login channel args} {
     variable jobs
     variable outcomes
     set options [Options $args]
-    set id [incr serial]
-    set greeting [$login start]
-
-    set job [dict create login $login channel $channel command [dict get $options -command] \
-        busy 0 handler [chan event $channel readable]]
+    set login [uplevel 1 [list namespace which $login]]
+    if {$login eq ""} {
+        throw {LIBAUTH ARGUMENT} "login must be a handshake"
+    }
+    if {[catch {chan event $channel writable; chan event $channel readable} handler]} {
+        throw {LIBAUTH ARGUMENT} "channel must be open for reading and writing"
+    }
     foreach name {-translation -encoding -eofchar -blocking} {
-        dict set job settings $name [chan configure $channel $name]
+        dict set settings $name [chan configure $channel $name]
     }
     chan configure $channel -translation binary -blocking 0
+    try {
+        # A peer that has gone is noticed by the first step.
+        Send $channel [$login start]
+    } on error {message details} {
+        chan configure $channel {*}$settings
+        $login close
+        return -options $details $message
+    }
+
+    set id [incr serial]
     chan event $channel readable [Handler $id]
     # tclint-disable-next-line command-args
-    dict set job timer [after [dict get $options -timeout] [list [namespace which Expire] $id]]
-    set jobs($id) $job
-    Send $channel $greeting
+    set timer [after [dict get $options -timeout] [list [namespace which Expire] $id]]
+    set jobs($id) [dict create login $login channel $channel command [dict get $options -command] \
+        busy 0 handler $handler settings $settings timer $timer]
     if {[dict get $options -command] ne ""} {
         return
     }
@@ -48,6 +60,9 @@ proc ::libauth::handshake::Options {words} {
     if {![regexp {^[1-9][0-9]{0,8}$} [dict get $options -timeout]]} {
         throw {LIBAUTH OPTION} {option "timeout" must be from 1 to 999999999 milliseconds}
     }
+    if {![string is list [dict get $options -command]]} {
+        throw {LIBAUTH OPTION} {option "command" must be a command prefix}
+    }
     return $options
 }
 
@@ -55,12 +70,24 @@ proc ::libauth::handshake::Handler {id} {
     list [namespace which Step] $id
 }
 
-# A peer that has gone is noticed by the next read.
+# Takes the options of a failed read or write. A peer that has gone is an answer, not an error.
+proc ::libauth::handshake::ThrowUnlessGone {direction details} {
+    lassign [dict get $details -errorcode] - name cause
+    if {$name ni {ECONNABORTED ECONNRESET EPIPE}} {
+        throw {LIBAUTH SYSTEM} "cannot $direction: $cause"
+    }
+}
+
+# Send and Receive tell whether the peer is still there.
 proc ::libauth::handshake::Send {channel bytes} {
     try {
         puts -nonewline $channel $bytes
         flush $channel
-    } trap POSIX {} {}
+    } trap POSIX {- details} {
+        ThrowUnlessGone write $details
+        return 0
+    }
+    return 1
 }
 
 # Never reads past the end of a line, so whatever follows the login stays in the channel.
@@ -75,7 +102,8 @@ proc ::libauth::handshake::Receive {channel dataVariable} {
                 break
             }
         }
-    } trap POSIX {} {
+    } trap POSIX {- details} {
+        ThrowUnlessGone read $details
         return 0
     }
     expr {![eof $channel]}
@@ -94,23 +122,24 @@ proc ::libauth::handshake::Step {id} {
         if {![info exists jobs($id)]} {
             return
         }
-        Send $channel $reply
-        set goesOn [expr {$isOpen && ![$login done]}]
+        set isSent [Send $channel $reply]
+        set goesOn [expr {$isOpen && $isSent && ![$login done]}]
     } on error {message details} {
-        return [Finish $id $message $details]
+        return [Finish $id 0 $message $details]
     }
     if {!$goesOn} {
-        return [Finish $id]
+        return [Finish $id [expr {$isSent && [$login granted]}]]
     }
     dict set jobs($id) busy 0
     chan event $channel readable [Handler $id]
 }
 
 proc ::libauth::handshake::Expire {id} {
-    Finish $id "the login did not end within its time-out" {-code error -errorcode {LIBAUTH LIMIT}}
+    set message "the login did not end within its time-out"
+    Finish $id 0 $message {-code error -errorcode {LIBAUTH LIMIT}}
 }
 
-proc ::libauth::handshake::Finish {id {message {}} {details {}}} {
+proc ::libauth::handshake::Finish {id granted {message {}} {details {}}} {
     variable jobs
     variable outcomes
     if {![info exists jobs($id)]} {
@@ -125,10 +154,8 @@ proc ::libauth::handshake::Finish {id {message {}} {details {}}} {
         chan event $channel readable $handler
         chan configure $channel {*}$settings
     }
-    set granted 0
     if {[namespace which $login] ne ""} {
         $login close
-        set granted [expr {$details eq "" && [$login granted]}]
     }
     if {$command ne ""} {
         uplevel #0 [list {*}$command $granted $message]

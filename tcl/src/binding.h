@@ -5,7 +5,8 @@
 #include <libauth.h>
 #include <tcl.h>
 
-#if TCL_MAJOR_VERSION < 9 && !defined(TCL_SIZE_MAX)
+/* A build for Tcl 8.6 may have this as a macro already. */
+#if TCL_MAJOR_VERSION < 9 && !defined(TCL_SIZE_MAX) && !defined(Tcl_Size)
 typedef int Tcl_Size;
 #endif
 
@@ -41,7 +42,6 @@ typedef struct {
     Tcl_Obj *callbacks;  /* A dict of command prefixes, by option. May be NULL. */
     unsigned holders; /* The command, and each method that is running. */
     bool raw;
-    bool in_lookup;
 } Object;
 
 /* One invocation, with its arguments converted. */
@@ -81,8 +81,10 @@ void wipe(void *memory, size_t size);
 int get_bytes(Call *call, Tcl_Obj *value, const char *what, libauth_str *out);
 int get_text(Call *call, Tcl_Obj *value, const char *what, libauth_str *out);
 int get_number(Call *call, Tcl_Obj *value, const char *what, uint32_t *out);
+int get_flag(Call *call, Tcl_Obj *value, libauth_status status, const char *what, bool *out);
 int get_raw(Call *call, Tcl_Obj *value);
 int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count);
+int get_headers(Call *call, Tcl_Obj *list, libauth_pair **out, size_t *count);
 /* NULL if there is no such key, or `dict` is no dict. */
 Tcl_Obj *get_field(Tcl_Obj *dict, const char *key);
 void put_field(Tcl_Obj *dict, const char *key, Tcl_Obj *value);

@@ -40,24 +40,31 @@ static int set_variable(Call *call, libauth_pair variable) {
     return is_set ? TCL_OK : set_error_code(call->interp, LIBAUTH_ERROR_SYSTEM);
 }
 
+/* All interpreters share the variables, but each `env` learns of one only by reading it. Unsetting
+ * an element that it has not met does nothing. */
+static void unset_variable(Call *call, libauth_str variable) {
+    Tcl_DString name;
+    Tcl_ExternalToUtfDString(NULL, variable.ptr, (Tcl_Size)variable.len, &name);
+    if (Tcl_GetVar2(call->interp, "env", Tcl_DStringValue(&name), TCL_GLOBAL_ONLY) != NULL) {
+        Tcl_UnsetVar2(call->interp, "env", Tcl_DStringValue(&name), TCL_GLOBAL_ONLY);
+    }
+    Tcl_DStringFree(&name);
+}
+
 int send_cgi(Call *call, const libauth_verdict *verdict) {
-    int result = check(call, libauth_verdict_cgi_reply(verdict, &call->buf));
-    if (result == TCL_OK) {
-        result = write_untranslated(call, call->buf);
-    }
-    for (size_t i = 0; result == TCL_OK; i++) {
-        libauth_pair variable = libauth_verdict_environment(verdict, i);
-        if (variable.name.ptr == NULL) {
-            break;
-        }
-        result = set_variable(call, variable);
-    }
     libauth_str name;
     for (size_t i = 0; (name = libauth_verdict_unset(verdict, i)).ptr != NULL; i++) {
-        Tcl_DString text;
-        Tcl_ExternalToUtfDString(NULL, name.ptr, (Tcl_Size)name.len, &text);
-        Tcl_UnsetVar2(call->interp, "env", Tcl_DStringValue(&text), TCL_GLOBAL_ONLY);
-        Tcl_DStringFree(&text);
+        unset_variable(call, name);
     }
-    return result;
+    if (check(call, libauth_verdict_cgi_reply(verdict, &call->buf)) != TCL_OK ||
+        write_untranslated(call, call->buf) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    libauth_pair variable;
+    for (size_t i = 0; (variable = libauth_verdict_environment(verdict, i)).name.ptr != NULL; i++) {
+        if (set_variable(call, variable) != TCL_OK) {
+            return TCL_ERROR;
+        }
+    }
+    return TCL_OK;
 }

@@ -31,30 +31,13 @@ static int advance(Call *call, libauth_status status) {
     return result;
 }
 
-static int reentered(Call *call) {
-    return fail(call, LIBAUTH_ERROR_STATE,
-                Tcl_NewStringObj("the handshake is waiting for its lookup to return", -1));
-}
-
-static int start(Call *call) {
-    if (call->self->in_lookup) {
-        return reentered(call);
-    }
-    return advance(call, libauth_handshake_start(call->handle, &call->buf));
-}
-
-static int feed(Call *call) {
-    if (call->self->in_lookup) {
-        return reentered(call);
-    }
-    return advance(call, libauth_handshake_feed(call->handle, call->arg[0], &call->buf));
-}
-
 static int give_up(Call *call) {
     libauth_handshake_close(call->handle);
     return TCL_OK;
 }
 
+COMMAND(start, advance(call, libauth_handshake_start(call->handle, &call->buf)))
+COMMAND(feed, advance(call, libauth_handshake_feed(call->handle, call->arg[0], &call->buf)))
 COMMAND(done, return_flag(call, libauth_handshake_done(call->handle)))
 COMMAND(granted, return_flag(call, libauth_handshake_granted(call->handle)))
 COMMAND(user, return_text(call, libauth_handshake_user(call->handle)))

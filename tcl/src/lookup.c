@@ -8,13 +8,8 @@ static int evaluate(Call *call, Tcl_Obj *prefix, Tcl_Obj *arguments) {
     Tcl_IncrRefCount(command);
     /* As an element of a list, the peer's text is never read as a script. */
     int code = Tcl_ListObjAppendList(call->interp, command, arguments);
-    if (code == TCL_OK && call->self == NULL) {
+    if (code == TCL_OK) {
         code = Tcl_EvalObjEx(call->interp, command, TCL_EVAL_GLOBAL);
-    } else if (code == TCL_OK) {
-        bool was_in_lookup = call->self->in_lookup;
-        call->self->in_lookup = true;
-        code = Tcl_EvalObjEx(call->interp, command, TCL_EVAL_GLOBAL);
-        call->self->in_lookup = was_in_lookup;
     }
     Tcl_DecrRefCount(command);
     return code;
@@ -57,10 +52,10 @@ static int take_record(Call *call, libauth_str *record) {
 }
 
 static int take_consent(Call *call, libauth_str *answer) {
-    int flag;
-    if (Tcl_GetBooleanFromObj(NULL, Tcl_GetObjResult(call->interp), &flag) != TCL_OK) {
-        return fail(call, LIBAUTH_ERROR_ARGUMENT,
-                    Tcl_NewStringObj("the check's result must be true or false", -1));
+    bool flag;
+    if (get_flag(call, Tcl_GetObjResult(call->interp), LIBAUTH_ERROR_ARGUMENT, "the check's result",
+                 &flag) != TCL_OK) {
+        return TCL_ERROR;
     }
     Tcl_ResetResult(call->interp);
     *answer = libauth_cstr(flag ? "1" : NULL);

@@ -12,19 +12,37 @@ typedef libauth_status FromVariables(const libauth_pair *, size_t, libauth_reque
 typedef libauth_status Setter(libauth_request *, libauth_str);
 typedef libauth_status PairSetter(libauth_request *, const libauth_pair *, size_t);
 
-static int get_flag(Call *call, Tcl_Obj *value, const char *what, int *out) {
-    if (Tcl_GetBooleanFromObj(NULL, value, out) != TCL_OK) {
-        return fail(call, LIBAUTH_ERROR_ARGUMENT, Tcl_ObjPrintf("%s must be true or false", what));
+static int get_flag_if_given(Call *call, Tcl_Obj *request, const char *key, bool *out) {
+    Tcl_Obj *value = get_field(request, key);
+    return value != NULL ? get_flag(call, value, LIBAUTH_ERROR_ARGUMENT, key, out) : TCL_OK;
+}
+
+/* A script can edit the dict, and a misspelt or misplaced key would have no effect. */
+static int check_keys(Call *call, Tcl_Obj *request, bool has_environment) {
+    static const char *const of_both[] = {"body", "address", "https", "fields", "cookies", NULL};
+    static const char *const of_parts[] = {"method", "target", "headers", NULL};
+    static const char *const of_variables[] = {"environment", "stdin", NULL};
+    Tcl_Size size = 0;
+    Tcl_DictObjSize(NULL, request, &size);
+    for (const char *const *key = of_both; *key != NULL; key++) {
+        size -= get_field(request, *key) != NULL;
+    }
+    for (const char *const *key = has_environment ? of_variables : of_parts; *key != NULL; key++) {
+        size -= get_field(request, *key) != NULL;
+    }
+    if (size > 0) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                    Tcl_NewStringObj("the request has a key that does not belong in it; "
+                                     "make one with libauth::request", -1));
     }
     return TCL_OK;
 }
 
 static int make_from_variables(Call *call, Tcl_Obj *request, Tcl_Obj *environment) {
-    Tcl_Obj *input = get_field(request, "stdin");
-    int reads_input = 0;
+    bool reads_input = false;
     libauth_pair *variables;
     size_t count;
-    if ((input != NULL && get_flag(call, input, "stdin", &reads_input) != TCL_OK) ||
+    if (get_flag_if_given(call, request, "stdin", &reads_input) != TCL_OK ||
         get_pairs(call, environment, "variables", &variables, &count) != TCL_OK) {
         return TCL_ERROR;
     }
@@ -44,7 +62,7 @@ static int make_from_parts(Call *call, Tcl_Obj *request) {
     size_t count = 0;
     if (get_bytes(call, method, "method", &verb) != TCL_OK ||
         get_bytes(call, target, "target", &path) != TCL_OK ||
-        (headers != NULL && get_pairs(call, headers, "headers", &pairs, &count) != TCL_OK)) {
+        (headers != NULL && get_headers(call, headers, &pairs, &count) != TCL_OK)) {
         return TCL_ERROR;
     }
     return check(call, libauth_request_new(verb, path, pairs, count, &call->request));
@@ -79,18 +97,19 @@ int get_request(Call *call, Tcl_Obj *value) {
     Tcl_Obj *environment = get_field(value, "environment");
     int result = environment != NULL ? make_from_variables(call, value, environment)
                                      : make_from_parts(call, value);
-    if (result != TCL_OK || set_if_given(call, value, "body", libauth_request_set_body) != TCL_OK ||
+    if (result != TCL_OK || check_keys(call, value, environment != NULL) != TCL_OK ||
+        set_if_given(call, value, "body", libauth_request_set_body) != TCL_OK ||
         set_if_given(call, value, "address", libauth_request_set_address) != TCL_OK ||
         set_pairs_if_given(call, value, "fields", libauth_request_set_fields) != TCL_OK ||
         set_pairs_if_given(call, value, "cookies", libauth_request_set_cookies) != TCL_OK) {
         return TCL_ERROR;
     }
     Tcl_Obj *https = get_field(value, "https");
-    int flag;
+    bool flag;
     if (https == NULL) {
         return TCL_OK;
     }
-    if (get_flag(call, https, "https", &flag) != TCL_OK) {
+    if (get_flag(call, https, LIBAUTH_ERROR_ARGUMENT, "https", &flag) != TCL_OK) {
         return TCL_ERROR;
     }
     return check(call, libauth_request_set_https(call->request, flag));

@@ -70,14 +70,17 @@ int get_number(Call *call, Tcl_Obj *value, const char *what, uint32_t *out) {
     return TCL_OK;
 }
 
-int get_raw(Call *call, Tcl_Obj *value) {
+int get_flag(Call *call, Tcl_Obj *value, libauth_status status, const char *what, bool *out) {
     int flag;
     if (Tcl_GetBooleanFromObj(NULL, value, &flag) != TCL_OK) {
-        return fail(call, LIBAUTH_ERROR_OPTION,
-                    Tcl_NewStringObj("option \"raw\" must be true or false", -1));
+        return fail(call, status, Tcl_ObjPrintf("%s must be true or false", what));
     }
-    call->raw = flag;
+    *out = flag;
     return TCL_OK;
+}
+
+int get_raw(Call *call, Tcl_Obj *value) {
+    return get_flag(call, value, LIBAUTH_ERROR_OPTION, "option \"raw\"", &call->raw);
 }
 
 /* Read as a list, because a dict would drop a repeated header. */
@@ -94,6 +97,22 @@ int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, s
         if (get_bytes(call, items[2 * i], what, &(*out)[i].name) != TCL_OK ||
             get_bytes(call, items[2 * i + 1], what, &(*out)[i].value) != TCL_OK) {
             return TCL_ERROR;
+        }
+    }
+    return TCL_OK;
+}
+
+/* An even number of nested pairs or whole lines is a list of names and values too, in which each
+ * header would be missed. Only the space in a name gives it away. */
+int get_headers(Call *call, Tcl_Obj *list, libauth_pair **out, size_t *count) {
+    if (get_pairs(call, list, "headers", out, count) != TCL_OK) {
+        return TCL_ERROR;
+    }
+    for (size_t i = 0; i < *count; i++) {
+        if (strpbrk((*out)[i].name.ptr, " \t") != NULL) {
+            return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                        Tcl_NewStringObj("a header's name holds a space; give one flat list of "
+                                         "names and values, not pairs or whole lines", -1));
         }
     }
     return TCL_OK;

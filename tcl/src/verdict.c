@@ -47,6 +47,15 @@ static Tcl_Obj *new_pairs(const libauth_verdict *verdict,
     return list;
 }
 
+static Tcl_Obj *new_unset(const libauth_verdict *verdict) {
+    Tcl_Obj *list = Tcl_NewListObj(0, NULL);
+    libauth_str name;
+    for (size_t i = 0; (name = libauth_verdict_unset(verdict, i)).ptr != NULL; i++) {
+        Tcl_ListObjAppendElement(NULL, list, new_text(name, false));
+    }
+    return list;
+}
+
 static Tcl_Obj *new_reauthenticated(int entered) {
     return entered == LIBAUTH_ENTERED_NOTHING ? Tcl_NewObj()
                                               : Tcl_NewBooleanObj(entered == LIBAUTH_ENTERED_AGAIN);
@@ -72,6 +81,7 @@ int return_verdict(Call *call, libauth_verdict *verdict) {
     put_field(dict, "detail", new_text(libauth_verdict_detail(verdict), raw));
     put_field(dict, "values", new_pairs(verdict, libauth_verdict_value, raw));
     put_field(dict, "environment", new_pairs(verdict, libauth_verdict_environment, raw));
+    put_field(dict, "unset", new_unset(verdict));
     put_field(dict, "cgi_reply", new_text(libauth_bytes(reply.ptr, reply.len), true));
     put_field(dict, "seal", new_seal(verdict));
     libauth_buf_free(&reply);
