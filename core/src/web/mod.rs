@@ -5,6 +5,7 @@ mod cgi;
 pub(crate) mod fold;
 pub(crate) mod form;
 pub(crate) mod page;
+mod reason;
 mod request;
 pub(crate) mod signer;
 pub(crate) mod site;
@@ -15,8 +16,9 @@ mod verdict;
 use std::any::Any;
 use std::borrow::Cow;
 
+pub use reason::Reason;
 pub use request::Request;
-pub use verdict::{Callback, Question, Reason, Verdict};
+pub use verdict::{Callback, Question, Verdict};
 
 use crate::passwd::Outcome;
 use crate::{Error, ErrorKind, Result, Secret, Time, encoding, limits};
