@@ -3,23 +3,28 @@
 import socket
 import time
 
-from libauth import Handshake
+from libauth import Handshake, LimitError
 
 __all__ = ["run"]
+
+
+class _TimedOutError(LimitError, TimeoutError):
+    """LIMIT, as in Perl and Tcl, and also what callers of a socket catch."""
 
 
 def run(handshake: Handshake, connection: socket.socket, timeout: float = 30.0) -> bool:
     """Runs either side of a login to its end, and tells whether it was granted.
 
-    The whole login has `timeout` seconds, so a peer gains nothing by sending slowly; then comes
-    TimeoutError. What arrived after the login is in `handshake.unread`.
+    A peer that hangs up is denied. The whole login has `timeout` seconds, so a peer gains nothing
+    by sending slowly; then comes a LimitError that is a TimeoutError too. What arrived after the
+    login is in `handshake.unread`.
     """
     deadline = time.monotonic() + timeout
 
     def in_time() -> socket.socket:
         left = deadline - time.monotonic()
         if left <= 0:
-            raise TimeoutError("timed out")
+            raise TimeoutError
         connection.settimeout(left)
         return connection
 
@@ -32,6 +37,10 @@ def run(handshake: Handshake, connection: socket.socket, timeout: float = 30.0) 
         send(handshake.start())
         while not handshake.done and (data := in_time().recv(4096)):
             send(handshake.feed(data))
+    except (BrokenPipeError, ConnectionResetError):
+        pass
+    except TimeoutError:
+        raise _TimedOutError("the login did not end within its time-out") from None
     finally:
         handshake.close()
         connection.settimeout(own_timeout)

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import pytest
 
-from libauth import gma, haver, sockets
+from libauth import LimitError, gma, haver, sockets
 
 
 @pytest.fixture
@@ -32,11 +32,20 @@ def test_peer_that_hangs_up_is_denied(ends):
     assert server.done
 
 
+@pytest.mark.parametrize("side", [gma.Server, gma.Client], ids=["writing", "reading"])
+def test_peer_that_resets_the_connection_is_denied(ends, side):
+    login = side(secret="mine")
+    ends[0].send(b"closing with this unread is a reset")
+    ends[1].close()
+    assert sockets.run(login, ends[0]) is False
+    assert login.done
+
+
 @pytest.mark.parametrize("own_timeout", [None, 0.0, 7.0])
 def test_silent_peer_is_denied_and_the_socket_keeps_its_mode(ends, own_timeout):
     server = gma.Server(secret="mine")
     ends[0].settimeout(own_timeout)
-    with pytest.raises(TimeoutError):
+    with pytest.raises(LimitError, match="time-out"):
         sockets.run(server, ends[0], timeout=0.01)
     assert (server.done, server.granted, ends[0].gettimeout()) == (True, False, own_timeout)
 
