@@ -3,7 +3,7 @@
 use std::mem::MaybeUninit;
 
 use libauth_core::cgiex::{self, Dialect, Guard, Version};
-use libauth_core::{Result, Secret, SystemRandom, Time};
+use libauth_core::{Random, Result, Secret, SystemRandom, Time};
 
 use crate::guard::libauth_guard;
 use crate::options::{self, libauth_option};
@@ -37,11 +37,8 @@ pub extern "C" fn libauth_cgiex_token_user(
     out: Option<&mut MaybeUninit<libauth_buf>>,
 ) -> libauth_status {
     produce(out, || {
-        Ok(read(options, Version::Two)?
-            .0
-            .token_user(&token.secret("token")?)?
-            .map(libauth_buf::of)
-            .unwrap_or_default())
+        let (dialect, ..) = read(options, Version::Two)?;
+        Ok(dialect.token_user(&token.secret("token")?)?.map(libauth_buf::of).unwrap_or_default())
     })
 }
 
@@ -74,20 +71,7 @@ pub extern "C" fn libauth_cgiex_token(
     options: *const libauth_option,
     out: Option<&mut MaybeUninit<libauth_buf>>,
 ) -> libauth_status {
-    produce(out, || {
-        let (dialect, now, save) = read(options, Version::One)?;
-        Ok(libauth_buf::of(
-            dialect
-                .token(
-                    user.bytes("user")?,
-                    &password.secret("password")?,
-                    save,
-                    now,
-                    &SystemRandom,
-                )?
-                .expose(),
-        ))
-    })
+    produce(out, || issue(user, password, options, Dialect::token))
 }
 
 /// The same as the query string of a link that logs the user in.
@@ -99,20 +83,7 @@ pub extern "C" fn libauth_cgiex_auth_string(
     options: *const libauth_option,
     out: Option<&mut MaybeUninit<libauth_buf>>,
 ) -> libauth_status {
-    produce(out, || {
-        let (dialect, now, save) = read(options, Version::One)?;
-        Ok(libauth_buf::of(
-            dialect
-                .auth_string(
-                    user.bytes("user")?,
-                    &password.secret("password")?,
-                    save,
-                    now,
-                    &SystemRandom,
-                )?
-                .expose(),
-        ))
-    })
+    produce(out, || issue(user, password, options, Dialect::auth_string))
 }
 
 /// Gives a Host header as a lookup gets it: in lower case, without port, trailing dots or odd characters.
@@ -138,14 +109,22 @@ pub extern "C" fn libauth_cgiex_guard_new(
     out: Option<&mut MaybeUninit<Option<Box<libauth_guard>>>>,
 ) -> libauth_status {
     create(out, || {
-        Ok(libauth_guard(Box::new(Guard::from_options(
-            &options::read(options),
-            libauth_store::open,
-            SystemRandom,
-        )?)))
+        Guard::from_options(&options::read(options), libauth_store::open, SystemRandom)
+            .map(libauth_guard::of)
     })
 }
 
 fn read(options: *const libauth_option, version: Version) -> Result<(Dialect, Time, bool)> {
     Dialect::from_options(&options::read(options), version, Time::now())
+}
+
+fn issue(
+    user: libauth_str,
+    password: libauth_str,
+    options: *const libauth_option,
+    make: fn(&Dialect, &[u8], &Secret, bool, Time, &dyn Random) -> Result<Secret>,
+) -> Result<libauth_buf> {
+    let (dialect, now, save) = read(options, Version::One)?;
+    let (user, password) = (user.bytes("user")?, password.secret("password")?);
+    Ok(libauth_buf::of(make(&dialect, user, &password, save, now, &SystemRandom)?.expose()))
 }

@@ -15,6 +15,12 @@ use crate::verdict::libauth_verdict;
 /// Decides which requests get in. Threads may share it, and it stays correct across fork().
 pub struct libauth_guard(pub(crate) Box<dyn Guard>);
 
+impl libauth_guard {
+    pub(crate) fn of(guard: impl Guard) -> Self {
+        Self(Box::new(guard))
+    }
+}
+
 /// How many bytes of the body a check needs, at most. Mostly 0: leave the body unread then.
 #[unsafe(no_mangle)]
 pub extern "C" fn libauth_guard_body_wanted(

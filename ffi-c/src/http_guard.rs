@@ -24,11 +24,8 @@ pub extern "C" fn libauth_http_guard_new(
     out: Option<&mut MaybeUninit<Option<Box<libauth_guard>>>>,
 ) -> libauth_status {
     create(out, || {
-        Ok(libauth_guard(Box::new(Guard::from_options(
-            &options::read(options),
-            libauth_store::open,
-            SystemRandom,
-        )?)))
+        Guard::from_options(&options::read(options), libauth_store::open, SystemRandom)
+            .map(libauth_guard::of)
     })
 }
 

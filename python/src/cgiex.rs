@@ -1,7 +1,7 @@
 //! `libauth.cgiex`. A stored password may be a slow hash, so checks release the GIL.
 
 use libauth_core::cgiex::{self, Dialect, Version};
-use libauth_core::{Secret, SystemRandom, Time};
+use libauth_core::{Random, Secret, SystemRandom, Time};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
@@ -86,9 +86,7 @@ fn token<'py>(
     password: &Object<'_>,
     options: Option<&Keywords<'_>>,
 ) -> PyResult<Bound<'py, PyString>> {
-    issue(user, password, options, |dialect, user, password, save, now| {
-        dialect.token(user, password, save, now, &SystemRandom)
-    })
+    issue(user, password, options, Dialect::token)
 }
 
 /// The same as the query string of a link that logs the user in.
@@ -99,9 +97,7 @@ fn auth_string<'py>(
     password: &Object<'_>,
     options: Option<&Keywords<'_>>,
 ) -> PyResult<Bound<'py, PyString>> {
-    issue(user, password, options, |dialect, user, password, save, now| {
-        dialect.auth_string(user, password, save, now, &SystemRandom)
-    })
+    issue(user, password, options, Dialect::auth_string)
 }
 
 /// A Host header as a lookup gets it: in lower case, without port, trailing dots or odd characters.
@@ -142,15 +138,18 @@ fn read(
     Ok(Dialect::from_options(&settings.options, version, Time::now())?)
 }
 
+type Issue = fn(&Dialect, &[u8], &Secret, bool, Time, &dyn Random) -> libauth_core::Result<Secret>;
+
 fn issue<'py>(
     user: &Object<'py>,
     password: &Object<'_>,
     options: Option<&Keywords<'_>>,
-    make: fn(&Dialect, &[u8], &Secret, bool, Time) -> libauth_core::Result<Secret>,
+    make: Issue,
 ) -> PyResult<Bound<'py, PyString>> {
     boundary(|| {
         let (dialect, now, save) = read(Version::One, &[], options)?;
-        let made = make(&dialect, &text(user, "user")?, &secret(password, "password")?, save, now)?;
+        let (name, password) = (text(user, "user")?, secret(password, "password")?);
+        let made = make(&dialect, &name, &password, save, now, &SystemRandom)?;
         Ok(convert::string(user.py(), made.expose())?)
     })
 }
