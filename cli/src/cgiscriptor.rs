@@ -15,20 +15,20 @@ const EXAMPLES: &str = "\
 A password is asked for, or is one line of standard input.
 
 Examples:
-  libauth cgiscriptor add .Passwords odile --path '^/Private/'
+  libauth cgiscriptor add .Passwords odile --allowed-path '^/Private/'
   libauth cgiscriptor change .Passwords odile
   libauth cgiscriptor change .Passwords odile --address 192.0.2.7 --expires +30d
   libauth cgiscriptor delete .Passwords odile
   libauth cgiscriptor verify .Passwords odile
-  libauth cgiscriptor list .Passwords
+  libauth cgiscriptor users .Passwords
   libauth cgiscriptor audit --json .Passwords";
 
 const VALUE_EXAMPLES: &str = "\
 The password or stored hash is asked for, or is one line of standard input.
 
 Examples:
-  libauth cgiscriptor hash \"$salt\"
-  libauth cgiscriptor hash \"$salt\" | libauth cgiscriptor response \"$random_salt\"";
+  libauth cgiscriptor stored-hash \"$salt\"
+  libauth cgiscriptor stored-hash \"$salt\" | libauth cgiscriptor response \"$random_salt\"";
 
 /// Manage CGIscriptor accounts, and print the values of a login
 #[derive(Subcommand)]
@@ -57,7 +57,7 @@ pub(crate) enum Cgiscriptor {
     Verify(Account),
     /// List the users, one a line
     #[command(after_help = EXAMPLES)]
-    List {
+    Users {
         /// The directory of accounts, such as .Passwords
         directory: PathBuf,
     },
@@ -73,7 +73,7 @@ pub(crate) enum Cgiscriptor {
     },
     /// Print what an account stores in place of a password
     #[command(after_help = VALUE_EXAMPLES)]
-    Hash {
+    StoredHash {
         /// The site's salt
         salt: OsString,
     },
@@ -100,7 +100,7 @@ pub(crate) struct Edit {
     /// The password. Other users of the machine can see it here
     password: Option<OsString>,
     /// A regular expression for paths that the user may see. Give it once for each
-    #[arg(long = "path", value_name = "PATTERN")]
+    #[arg(long = "allowed-path", value_name = "PATTERN")]
     paths: Option<Vec<String>>,
     /// An IP address that may log in. Give it once for each
     #[arg(long = "address", value_name = "ADDRESS")]
@@ -123,7 +123,7 @@ impl Cgiscriptor {
             }
             Self::Delete(account) => account.delete()?,
             Self::Verify(account) => account.verify()?,
-            Self::List { directory } => {
+            Self::Users { directory } => {
                 let users = Accounts::new(directory).users()?;
                 output::print(users.iter().map(output::line).collect::<String>())?;
             }
@@ -131,7 +131,7 @@ impl Cgiscriptor {
                 let examine = |directory| Accounts::new(directory).audit(Time::now());
                 return audit::report(directories.into_iter().map(examine), json);
             }
-            Self::Hash { salt } => {
+            Self::StoredHash { salt } => {
                 let password = password::existing("Password: ")?;
                 output::print_line(cgiscriptor::stored_hash(salt.as_bytes(), &password)?.expose())?;
             }
@@ -150,7 +150,11 @@ impl Edit {
         if !self.accounts().add(account.user.as_bytes(), &changes, Time::now(), &SystemRandom)? {
             return Err(account.refusal("there is already a user"));
         }
-        let hint = if self.paths.is_none() { ", who can see nothing without a --path" } else { "" };
+        let hint = if self.paths.is_none() {
+            ", who can see nothing without a --allowed-path"
+        } else {
+            ""
+        };
         output::tell(format!("Added {}{hint}", account.describe()));
         Ok(())
     }

@@ -51,20 +51,29 @@ def test_verify_answers_by_its_status(user, typed, status):
 
 
 def test_new_account_is_private_and_has_the_salt_of_the_site():
-    limits = ["--path", "^/a", "--path", "^/b", "--address", "::1", "--expires", "+2h"]
+    limits = [
+        "--allowed-path",
+        "^/a",
+        "--allowed-path",
+        "^/b",
+        "--address",
+        "::1",
+        "--expires",
+        "+2h",
+    ]
     run("add", "odile", *limits, stdin="Łódź\r\n".encode(), check=True)
     assert field("Password", "odile") == hashed("Łódź")
     assert field("AllowedPaths", "odile") == ["^/a", "^/b"]
     assert field("IPaddress", "odile") == ["::1"]
     assert int(field("Expires", "odile")[0]) == pytest.approx(time.time() + 7200, abs=600)
     assert stat.S_IMODE(Path("accounts/odile").stat().st_mode) == 0o600
-    assert run("list", check=True).stdout == b"odile\ntest\n"
+    assert run("users", check=True).stdout == b"odile\ntest\n"
 
 
 def test_first_account_makes_the_directory_and_takes_a_given_salt():
     result = libauth("cgiscriptor", "add", "accounts/new", "ada", "pw", "--salt", "ab", check=True)
     assert field("Password", "new/ada") == hashed("pw", "ab")
-    assert b"--path" in result.stderr
+    assert b"--allowed-path" in result.stderr
 
 
 def test_name_selects_no_file_outside_the_directory():
@@ -82,7 +91,7 @@ def test_terminal_is_asked_twice_without_echo():
 
 
 def test_change_of_a_field_keeps_the_password_and_other_lines(published):
-    run("change", "test", "--path", "^/new", "--any-address", stdin=b"unread\n", check=True)
+    run("change", "test", "--allowed-path", "^/new", "--any-address", stdin=b"unread\n", check=True)
     expected = PUBLISHED.replace("^/Private/?$", "^/new").replace("IPaddress: 127.0.0.1\n", "")
     assert published.read_text() == expected
 
@@ -108,7 +117,7 @@ def test_delete_removes_the_file(published):
         (["add", "ada\nAllowedPaths: .", "pw"], 2, b"control"),
         (["change", "test"], 2, b"no password"),
         (["change", "test", "--any-adress"], 2, b"--any-address"),
-        (["change", "test", "--path", "("], 2, b"regular expression"),
+        (["change", "test", "--allowed-path", "("], 2, b"regular expression"),
         (["change", "test", "--address", "here"], 2, b"IP address"),
         (["change", "test", "--expires", "soon"], 2, b"expiry"),
         (["change", "test", "--expires", "never", "--salt", "ab"], 2, b"--new-password"),

@@ -82,7 +82,7 @@ def test_link_that_would_mislead_is_refused(arguments, typed, cause):
 
 @pytest.mark.parametrize("row", rows("cgiscriptor.tsv"))
 def test_cgiscriptor_values_match_the_vectors(row):
-    stored = printed("cgiscriptor", "hash", row["salt"], typed=row["password"])
+    stored = printed("cgiscriptor", "stored-hash", row["salt"], typed=row["password"])
     assert stored == row["stored_hash"]
     assert printed("cgiscriptor", "response", row["random_salt"], typed=stored) == row["response"]
 
