@@ -3,7 +3,7 @@
 import socket
 import time
 
-from libauth import Handshake, LimitError
+from libauth import Handshake, LimitError, OptionError
 
 __all__ = ["run"]
 
@@ -19,6 +19,8 @@ def run(handshake: Handshake, connection: socket.socket, timeout: float = 30.0) 
     by sending slowly; then comes a LimitError that is a TimeoutError too. What arrived after the
     login is in `handshake.unread`.
     """
+    if not timeout > 0:
+        raise OptionError('option "timeout" must be a number of seconds above 0')
     deadline = time.monotonic() + timeout
 
     def in_time() -> socket.socket:
@@ -37,8 +39,8 @@ def run(handshake: Handshake, connection: socket.socket, timeout: float = 30.0) 
         send(handshake.start())
         while not handshake.done and (data := in_time().recv(4096)):
             send(handshake.feed(data))
-    except (BrokenPipeError, ConnectionResetError):
-        pass
+    except (BrokenPipeError, ConnectionAbortedError, ConnectionResetError):
+        return False
     except TimeoutError:
         raise _TimedOutError("the login did not end within its time-out") from None
     finally:

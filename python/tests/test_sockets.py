@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import pytest
 
-from libauth import LimitError, gma, haver, sockets
+from libauth import LimitError, OptionError, gma, haver, sockets
 
 
 @pytest.fixture
@@ -63,3 +63,9 @@ def test_time_out_covers_the_whole_login(ends):
         with pytest.raises(TimeoutError):
             sockets.run(haver.Server(host="example.org", guests=True), ends[0], timeout=0.2)
         ends[0].close()
+
+
+@pytest.mark.parametrize("timeout", [0, -1, float("nan")])
+def test_time_out_must_be_above_zero(ends, timeout):
+    with pytest.raises(OptionError, match="above 0"):
+        sockets.run(gma.Server(secret="mine"), ends[0], timeout=timeout)
