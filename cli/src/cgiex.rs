@@ -62,11 +62,8 @@ pub(crate) struct Link {
 impl Cgiex {
     pub(crate) fn run(self) -> Outcome {
         let Self::Link(link) = self;
-        // Ignoring it would give a link that lasts longer than was asked.
-        if link.expires_min.is_some() && link.version.as_deref() != Some("2") {
-            return Err(Failure::trouble("--expires-min needs --version 2"));
-        }
         let (dialect, ..) = Dialect::from_options(&link.options(), Version::One, Time::now())?;
+        dialect.check()?;
         let password = password::existing("Password: ")?;
         if password.is_empty() {
             return Err(Failure::trouble("the password is empty"));

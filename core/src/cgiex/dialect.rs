@@ -7,6 +7,8 @@ use crate::options::{Reader, Value, must_be};
 use crate::passwd::Search;
 use crate::{Options, Result, Secret, Time, encoding, limits, web};
 
+const EXPIRES_MIN: i64 = 360;
+
 /// The generation of CGI::Ex. They have other tokens and other field names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Version {
@@ -79,7 +81,7 @@ impl Dialect {
             max_age: 21_600,
             saved_max_age: None,
             allow_bare_hash: false,
-            expires_min: 360,
+            expires_min: EXPIRES_MIN,
             secure_hash_keys: Vec::new(),
             blowfish_key: None,
             key_user,
@@ -141,26 +143,37 @@ impl Dialect {
         Ok(dialect)
     }
 
-    pub(super) fn check(&self) -> Result<()> {
+    /// Refuses settings that do not go together.
+    pub fn check(&self) -> Result<()> {
         limits::check("the payload", self.payload.len(), limits::PAYLOAD)?;
         let is_two = self.version == Version::Two;
-        let (name, wanted) = match () {
-            () if self
-                .blowfish_key
-                .as_ref()
-                .is_some_and(|key| !(8..=56).contains(&key.expose().len())) =>
-            {
-                ("blowfish_key", "8 to 56 bytes long")
-            }
-            () if is_two && self.login_type == LoginType::Sha1 => {
-                ("login_type", "md5 or plaintext in version 2")
-            }
-            () if is_two && self.payload.contains(['/', '\0']) => {
-                ("payload", "free of slashes in version 2")
-            }
-            () => return Ok(()),
-        };
-        Err(must_be(name, wanted))
+        let key_length = self.blowfish_key.as_ref().map(|key| key.expose().len());
+        // Ignored, these would give logins that are weaker or last longer than was asked.
+        let only_in_two = "left out unless \"version\" is 2";
+        let rules = [
+            (
+                key_length.is_some_and(|n| !(8..=56).contains(&n)),
+                "blowfish_key",
+                "8 to 56 bytes long",
+            ),
+            (!is_two && key_length.is_some(), "blowfish_key", only_in_two),
+            (!is_two && !self.secure_hash_keys.is_empty(), "secure_hash_keys", only_in_two),
+            (!is_two && self.expires_min != EXPIRES_MIN, "expires_min", only_in_two),
+            (
+                is_two && self.login_type == LoginType::Sha1,
+                "login_type",
+                "md5 or plaintext in version 2",
+            ),
+            (
+                is_two && self.payload.contains(['/', '\0']),
+                "payload",
+                "free of slashes in version 2",
+            ),
+        ];
+        match rules.into_iter().find(|(is_broken, ..)| *is_broken) {
+            Some((_, name, wanted)) => Err(must_be(name, wanted)),
+            None => Ok(()),
+        }
     }
 
     /// Whether a 1.x token or a password is right for a stored password.

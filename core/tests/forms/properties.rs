@@ -44,8 +44,9 @@ proptest! {
     }
 
     #[test]
-    fn made_up_token_never_logs_in(token in TOKEN, version in "[12]") {
-        let browser = site(PASSWORD, &[("version", &version), ("blowfish_key", "12345678")]);
+    fn made_up_token_never_logs_in(token in TOKEN, is_two: bool) {
+        let two = [("version", "2"), ("blowfish_key", "12345678")];
+        let browser = site(PASSWORD, if is_two { &two } else { &[] });
         for text in [escape(base64(&token)), escape(&token)] {
             for name in ["ce_auth", "cea_user"] {
                 prop_assert!(!browser.holding(name, &text).get("/").granted());
@@ -65,7 +66,7 @@ proptest! {
     ) {
         for version in [Version::One, Version::Two] {
             let mut dialect = Dialect::new(version).payload(&payload);
-            if !key.is_empty() {
+            if version == Version::Two && !key.is_empty() {
                 dialect = dialect.blowfish_key((&*key).into()).secure_hash_keys(vec!["k".into()]);
             }
             let token = dialect.token(user.as_bytes(), &(&*password).into(), save, NOW, &SystemRandom)?;
