@@ -1188,11 +1188,14 @@ libauth_status libauth_verdict_cgi_reply(const struct libauth_verdict *verdict,
 
 /**
  * Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in `page`
- * becomes that one of the verdict's values, escaped for HTML.
+ * becomes that one of `values`, or else of the verdict's own, escaped for HTML.
+ * `values` may be NULL if `count` is 0.
  */
 LIBAUTH_MUST_USE
 libauth_status libauth_verdict_with_page(const struct libauth_verdict *verdict,
                                          struct libauth_str page,
+                                         const struct libauth_pair *values,
+                                         size_t count,
                                          struct libauth_verdict **out);
 
 /**

@@ -121,7 +121,7 @@ static void form_logins(void) {
 
     OK(libauth_cgiscriptor_guard_new(OPTIONS({"passwords", accounts}, {"store", S("memory:")}), &guard));
     EXPECT(libauth_guard_check(guard, request, &verdict) == LIBAUTH_DENIED);
-    OK(libauth_verdict_with_page(verdict, S("[% step %]"), &page));
+    OK(libauth_verdict_with_page(verdict, S("[% step %]"), NULL, 0, &page));
     libauth_verdict_free(page);
     libauth_verdict_free(verdict);
     libauth_guard_free(guard);

@@ -118,11 +118,13 @@ fn read(options: *const libauth_option, version: Version) -> Result<(Dialect, Ti
     Dialect::from_options(&options::read(options), version, Time::now())
 }
 
+type Issue = fn(&Dialect, &[u8], &Secret, bool, Time, &dyn Random) -> Result<Secret>;
+
 fn issue(
     user: libauth_str,
     password: libauth_str,
     options: *const libauth_option,
-    make: fn(&Dialect, &[u8], &Secret, bool, Time, &dyn Random) -> Result<Secret>,
+    make: Issue,
 ) -> Result<libauth_buf> {
     let (dialect, now, save) = read(options, Version::One)?;
     let (user, password) = (user.bytes("user")?, password.secret("password")?);

@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use libauth_core::{Reason, Verdict};
 
 use crate::status::{create, given, libauth_status, produce};
-use crate::text::{libauth_buf, libauth_pair, libauth_str};
+use crate::text::{self, libauth_buf, libauth_pair, libauth_str};
 
 /// A guard's decision. If it is granted, run the application and add the verdict's headers
 /// to its reply. If not, send the verdict's status, headers and body in its place.
@@ -135,15 +135,21 @@ pub extern "C" fn libauth_verdict_cgi_reply(
 }
 
 /// Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in `page`
-/// becomes that one of the verdict's values, escaped for HTML.
+/// becomes that one of `values`, or else of the verdict's own, escaped for HTML.
+/// `values` may be NULL if `count` is 0.
 #[unsafe(no_mangle)]
 #[must_use]
 pub extern "C" fn libauth_verdict_with_page(
     verdict: Option<&libauth_verdict>,
     page: libauth_str,
+    values: *const libauth_pair,
+    count: usize,
     out: Option<&mut MaybeUninit<Option<Box<libauth_verdict>>>>,
 ) -> libauth_status {
-    create(out, || Ok(libauth_verdict(given(verdict, "verdict")?.0.with_page(page.bytes("page")?))))
+    create(out, || {
+        let values = text::pairs(&values, count, "values")?;
+        Ok(libauth_verdict(given(verdict, "verdict")?.0.with_page(page.bytes("page")?, &values)))
+    })
 }
 
 /// After LIBAUTH_NEED_USER, the option whose function to call: "lookup" or "check". Else absent.

@@ -69,9 +69,10 @@ static void cgiex_check_is_asked_and_its_refusal_can_have_an_own_page(void) {
     CHECK(equal(libauth_verdict_argument(asked, 1), S("sesame")));
     CHECK(equal(libauth_verdict_argument(asked, 2), S("example.org")));
     CHECK(libauth_guard_resume(guard, request, ABSENT, &refusal) == LIBAUTH_DENIED);
-    CHECK_OK(libauth_verdict_with_page(refusal, S("[% step %] [% user %]"), &page));
+    libauth_pair own = {S("site"), S("A&B")};
+    CHECK_OK(libauth_verdict_with_page(refusal, S("[% step %] [% user %] [% site %]"), &own, 1, &page));
     libauth_verdict_free(refusal);
-    CHECK(equal(libauth_verdict_body(page), S("get_login_info &#60;ada")));
+    CHECK(equal(libauth_verdict_body(page), S("get_login_info &#60;ada A&#38;B")));
     libauth_verdict_free(asked);
     libauth_verdict_free(page);
     libauth_request_free(request);

@@ -98,7 +98,7 @@ fn fill_in(template: &[u8], input: Input) {
     else {
         return;
     };
-    let page = verdict.with_page(template);
+    let page = verdict.with_page(template, &[]);
     let markup = |text: &[u8]| text.iter().filter(|byte| b"<>\"'`\\".contains(byte)).count();
     assert!(holds(template, "login_script") || markup(page.body()) <= markup(template));
     assert!(holds(template, "[%") || !template.is_ascii() || page.body() == template);

@@ -39,6 +39,8 @@ is( error_of( sub { owner( sub { die "down\n" } ) } ), "down\n", 'a lookup may d
 like( failure( sub { owner( sub { [] } ) } ), qr/^ARGUMENT: .*reference/, 'not give a reference' );
 like( failure( sub { owner('main::owner') } ), qr/^ARGUMENT: lookup must be/, 'or be a name' );
 is( Authen::Libauth::CGIEx::verify_token( q{?}, sub { die "asked\n" } ), undef, 'no token, no lookup' );
+is_deeply( [ map { Authen::Libauth::CGIEx::token_user($_) } $token2, q{?} ],
+    [ 'ada', undef ], 'a token names its user' );
 
 sub log_in {
     my @options = @_;
@@ -64,6 +66,8 @@ my $guard = Authen::Libauth::CGIEx::Guard->new( users => { ada => 'opensesame' }
 $request->set_fields( [ ce_user => '<b>' ] );
 is( $guard->check($request)->with_page('[% user %] [% key_pass %]')->body,
     '&#60;b&#62; ce_pass', 'given fields reach an own page, as text' );
+is( $guard->check($request)->with_page( '[% site %] [% key_pass %]', { site => 'A&B' } )->body,
+    'A&#38;B ce_pass', 'and so do further values' );
 $request->set_cookies(
     { ce_auth => encode_base64( 'ada:' . cgiex_token( 'opensesame', "$then/1" ), q{} ) } );
 is( $guard->check($request)->user, 'ada', 'given cookies log in' );

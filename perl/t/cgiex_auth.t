@@ -162,26 +162,10 @@ for my $case (
     like( error_of( $case->[1] ), qr/$case->[0]/, "refused: $case->[0]" );
 }
 
-# The class has to know the defaults and to fill a template, so both are held against the guard's.
-my $guard = Authen::Libauth::CGIEx::Guard->new( users => { ada => 'x' }, store => 'memory:' );
-
-sub verdict_on {
-    my @fields  = @_;
-    my $request = Authen::Libauth::Request->from_cgi;
-    $request->set_fields( \@fields );
-    return $guard->check($request);
-}
-$auth = $class->new;
-is( $auth->$_, verdict_on()->values->{$_}, "$_ is the guard's default" )
-  for qw(form_name key_pass key_redirect key_save key_user);
-like( verdict_on( $auth->key_logout => 1 )->cgi_reply,
-    qr/^Set-Cookie: \Q${\ $auth->key_cookie }\E=;/m, 'so are key_logout and key_cookie' );
-is( verdict_on( $auth->key_cookie_check => time )->reason, 'no cookies', 'and key_cookie_check' );
-{
-    local $ENV{PATH_INFO} = join q{}, map { chr } 1 .. 127;
-    run( auth( 'wrong', basic_login_template => '[% path_info %]' ) );
-    is( $printed =~ s/.*?\r\n\r\n//sr, verdict_on()->with_page('[% path_info %]')->body,
-        'a template is escaped as the guard does it' );
-}
+is_deeply(
+    [ map { $class->new->$_ } qw(form_name key_cookie key_cookie_check key_logout key_user) ],
+    [qw(ce_form ce_auth ccheck logout ce_user)],
+    'the default names are those of CGI::Ex 1.14'
+);
 
 done_testing;

@@ -35,6 +35,16 @@ is_deeply(
     'the address reaches the guard'
 );
 
+my $proxied = request( headers => $shapes{pairs}, address => '192.0.2.2' );
+$proxied->set_address('192.0.2.1');
+is( $guard->check($proxied)->status, 429, 'also when it is set later' );
+
+my $login = request();
+$login->set_fields( { ce_user => 'ada', ce_pass => 'opensesame' } );
+$login->set_https(1);
+like( Authen::Libauth::CGIEx::Guard->new( users => { ada => 'opensesame' } )->check($login)->cgi_reply,
+    qr/; Secure/, 'so does HTTPS' );
+
 $guard = guard( users => { ada => 'opensesame' }, qop => 'auth-int' );
 my $header = credentials( $guard->check( request() )->cgi_reply, body => 'x=1' );
 ok( $guard->check( request( headers => [ Authorization => $header ], body => 'x=1' ) ),

@@ -39,20 +39,27 @@ static const libauth_option *verify_token_options(pTHX_ I32 ax, I32 items)
     return options_of(aTHX_ named_after(aTHX_ ax, items, names, count), NULL);
 }
 
+/* The user whom the token names, or undef. */
+static SV *named_user(pTHX_ libauth_str token, const libauth_option *options)
+{
+    libauth_buf name;
+
+    check(aTHX_ libauth_cgiex_token_user(token, options, &name));
+    return name.ptr ? append_buffer(aTHX_ outside_text(aTHX_ EMPTY), &name) : &PL_sv_undef;
+}
+
 /* The user whom the token proves, or undef. `lookup` is a copy of the argument. */
 static SV *token_owner(pTHX_ libauth_str token, SV *lookup, const libauth_option *options)
 {
     AV *arguments = (AV *)sv_2mortal((SV *)newAV());
     libauth_str stored;
-    libauth_buf name;
     SV *user;
 
     if (!SvROK(lookup) || SvTYPE(SvRV(lookup)) != SVt_PVCV)
         fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "lookup must be a code reference");
-    check(aTHX_ libauth_cgiex_token_user(token, options, &name));
-    if (!name.ptr)
-        return &PL_sv_undef;
-    user = append_buffer(aTHX_ outside_text(aTHX_ EMPTY), &name);
+    user = named_user(aTHX_ token, options);
+    if (!SvOK(user))
+        return user;
     /* A copy, because the lookup could assign to its argument. */
     av_push(arguments, newSVsv(user));
     stored = record_of(aTHX_ call_apart(aTHX_ lookup, 0, arguments));

@@ -6,6 +6,11 @@ verify(libauth_str stored, libauth_str offered, ...)
     RETURN_ANSWER(libauth_cgiex_verify(stored, offered, verify_options(aTHX_ ax, items)));
 
 void
+token_user(libauth_str token, ...)
+  PPCODE:
+    RETURN_VALUE(named_user(aTHX_ token, OPTIONS_FROM(1)));
+
+void
 verify_token(libauth_str token, SV *lookup, ...)
   PPCODE:
     lookup = sv_mortalcopy(lookup);

@@ -116,19 +116,6 @@ static pair_array named_values_of(pTHX_ SV *headers, const char *noun)
     return pairs_in(buffer);
 }
 
-/* An even number of whole lines would pass for pairs, and each header would be missed. */
-static pair_array headers_of(pTHX_ SV *headers)
-{
-    pair_array pairs = named_values_of(aTHX_ headers, "header");
-    size_t at;
-
-    for (at = 0; at < pairs.count; at++)
-        if (strpbrk(pairs.items[at].name.ptr, " \t"))
-            fail(aTHX_ LIBAUTH_ERROR_ARGUMENT,
-                 "a header's name holds a space; give names and values apart, not whole lines");
-    return pairs;
-}
-
 /* `value` is a copy, and may be changed. */
 static bool is_bytes(pTHX_ SV *value)
 {

@@ -25,7 +25,7 @@ static SV *new_request(pTHX_ HV *class, libauth_str method, libauth_str target, 
         const char *name = name_of(aTHX_ AvARRAY(named)[at], "an option's name");
         SV *value = AvARRAY(named)[at + 1];
         if (strEQ(name, "headers"))
-            headers = headers_of(aTHX_ value);
+            headers = named_values_of(aTHX_ value, "header");
         else if (strEQ(name, "body"))
             body = optional_text(aTHX_ value, LIBAUTH_ERROR_ARGUMENT, name);
         else if (strEQ(name, "address"))

@@ -25,6 +25,16 @@ set_body(libauth_request *self, libauth_str body)
     check(aTHX_ libauth_request_set_body(self, body));
 
 void
+set_address(libauth_request *self, libauth_str address)
+  PPCODE:
+    check(aTHX_ libauth_request_set_address(self, address));
+
+void
+set_https(libauth_request *self, SV *https)
+  PPCODE:
+    check(aTHX_ libauth_request_set_https(self, SvTRUE(https)));
+
+void
 fields(libauth_request *self)
   PPCODE:
     RETURN_LIST(libauth_request_fields(self, &out));

@@ -96,9 +96,11 @@ cgi_reply(libauth_verdict *self)
     RETURN_OUTSIDE_TEXT(libauth_verdict_cgi_reply(self, &out));
 
 void
-with_page(libauth_verdict *self, libauth_str template)
+with_page(libauth_verdict *self, libauth_str template, SV *values = &PL_sv_undef)
   PREINIT:
+    pair_array pairs;
     libauth_verdict *copy;
   PPCODE:
-    check(aTHX_ libauth_verdict_with_page(self, template, &copy));
+    pairs = named_values_of(aTHX_ values, "value");
+    check(aTHX_ libauth_verdict_with_page(self, template, pairs.items, pairs.count, &copy));
     RETURN_VALUE(given_object(aTHX_ &libauth_verdictPtr_kind, copy));

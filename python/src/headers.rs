@@ -1,6 +1,6 @@
 //! Headers and CGI variables, whose bytes need not be UTF-8.
 
-use libauth_core::ErrorKind;
+use libauth_core::{ErrorKind, Request, Secret};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
@@ -86,5 +86,21 @@ fn pair<'py>(item: &Object<'py>, name: &str) -> Result<Pair<Object<'py>>> {
 }
 
 pub(crate) fn header<'a>((name, value): &'a Pair<Object<'_>>) -> Result<Pair<Text<'a>>> {
-    Ok((octets(name, "a header's name")?, octets(value, "a header's value")?))
+    let name = octets(name, "a header's name")?;
+    Request::check_header_name(&name)?;
+    Ok((name, octets(value, "a header's value")?))
+}
+
+/// Unlike a header, a decoded field is ordinary text.
+pub(crate) fn decoded(source: &Object<'_>, name: &str) -> Result<Vec<Pair<Secret>>> {
+    let label = format!("a name or value in {name}");
+    let bytes = |value: &Object<'_>| match value.cast::<PyString>() {
+        Ok(string) => unescape(string, &label).map(Secret::from),
+        Err(_) => convert::secret(value, &label),
+    };
+    pairs(source, name)?.iter().map(|(name, value)| Ok((bytes(name)?, bytes(value)?))).collect()
+}
+
+pub(crate) fn exposed(pairs: &[Pair<Secret>]) -> impl Iterator<Item = Pair<&[u8]>> {
+    pairs.iter().map(|(name, value)| (name.expose(), value.expose()))
 }

@@ -8,7 +8,7 @@ use pyo3::types::{PyDict, PyString};
 
 use crate::boundary::{Result, boundary};
 use crate::convert::{self, Object, optional, secret, text};
-use crate::headers::{self, Pair, if_octets};
+use crate::headers::{self, Pair, decoded, exposed, if_octets};
 
 type Inner = libauth_core::Request;
 type Strings<'py> = Vec<Pair<Bound<'py, PyString>>>;
@@ -132,21 +132,6 @@ impl Request {
 fn strings<'py>(py: Python<'py>, pairs: &[(Vec<u8>, Secret)]) -> Result<Strings<'py>> {
     let string = |bytes| convert::string(py, bytes);
     pairs.iter().map(|(name, value)| Ok((string(name)?, string(value.expose())?))).collect()
-}
-
-/// The reverse of [`strings`]. Unlike a header, a decoded field is ordinary text.
-fn decoded(source: &Object<'_>, name: &str) -> Result<Vec<Pair<Secret>>> {
-    let label = format!("a name or value in {name}");
-    let bytes = |value: &Object<'_>| match value.cast::<PyString>() {
-        Ok(string) => headers::unescape(string, &label).map(Secret::from),
-        Err(_) => secret(value, &label),
-    };
-    let pairs = headers::pairs(source, name)?;
-    pairs.iter().map(|(name, value)| Ok((bytes(name)?, bytes(value)?))).collect()
-}
-
-fn exposed(pairs: &[Pair<Secret>]) -> impl Iterator<Item = Pair<&[u8]>> {
-    pairs.iter().map(|(name, value)| (name.expose(), value.expose()))
 }
 
 pub(crate) fn environb(py: Python<'_>) -> PyResult<Object<'_>> {

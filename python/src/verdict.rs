@@ -6,7 +6,7 @@ use pyo3::types::{IntoPyDict, PyDict, PyList};
 
 use crate::boundary::boundary;
 use crate::convert::{Object, text};
-use crate::headers;
+use crate::headers::{self, decoded, exposed};
 
 /// A guard's decision. It is true if granted: run the application and add the headers to
 /// its reply. If not, send the status, the headers and the body in its place.
@@ -105,10 +105,15 @@ impl Verdict {
         self.0.cgi_reply()
     }
 
-    /// The same verdict with the site's own page as its body. Each `[% name %]` in the template
-    /// becomes that one of `values`, escaped for HTML.
-    fn with_page(&self, template: &Object<'_>) -> PyResult<Self> {
-        boundary(|| Ok(Self(self.0.with_page(&text(template, "template")?))))
+    /// A copy with a site's own page as its body. Each "[% name %]" in the template becomes that
+    /// one of `values`, or else of the verdict's own, escaped for HTML.
+    #[pyo3(signature = (template, values=None))]
+    fn with_page(&self, template: &Object<'_>, values: Option<&Object<'_>>) -> PyResult<Self> {
+        boundary(|| {
+            let values = values.map(|values| decoded(values, "values")).transpose()?;
+            let values: Vec<_> = exposed(values.as_deref().unwrap_or_default()).collect();
+            Ok(Self(self.0.with_page(&text(template, "template")?, &values)))
+        })
     }
 
     /// Whether this is a question from Guard._begin(), which grants nothing.

@@ -125,6 +125,9 @@ def test_given_fields_and_cookies_reach_the_guard():
     request.set_fields({"ce_user": "<é>"})
     page = guard.check(request).with_page("[% user %] [% key_pass %]")
     assert (page.granted, page.body.decode()) == (False, "&#60;é&#62; ce_pass")
+    assert page.with_page("[% user %] [% site %]", {"site": "A&B", "user": "é"}).body == (
+        "é A&#38;B".encode()
+    )
     request.set_fields([])
     request.set_cookies({"ce_auth": base64.b64encode(f"ada:{token_1(f'{THEN}/1')}".encode())})
     assert guard.check(request).user == "ada"

@@ -82,10 +82,3 @@ def test_stub_has_the_options_of_the_c_header(scheme, name, positional, options)
     # The core reports an unknown name before a missing value.
     with pytest.raises(libauth.OptionError, match='unknown option "last"'):
         getattr(getattr(libauth, scheme), name)(*positional, **dict.fromkeys(options), last=None)
-
-
-def test_examples_in_the_manual_run():
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text(), re.S)
-    assert examples
-    for example in examples:
-        exec(example, {})

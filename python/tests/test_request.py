@@ -122,3 +122,8 @@ def test_https_must_be_a_bool():
         Request("GET", "/", https="off")
     with pytest.raises(TypeError, match="bool"):
         Request("GET", "/").set_https("off")
+
+
+def test_whole_lines_do_not_pass_for_a_header():
+    with pytest.raises(libauth.ArgumentError, match="whole lines"):
+        Request("GET", "/", [("Host: h", "Authorization: Basic YTpi")])

@@ -19,9 +19,9 @@ typedef struct Scratch Scratch;
 typedef struct {
     const char *name; /* First, for Tcl_GetIndexFromObjStruct. */
     /* A letter for each required argument: t for text, w for wire data, v for a value that the
-     * command converts itself. One of these may follow: T, W or n for optional text, wire data
-     * or a number; * for the library's -name value pairs, + for pairs of the command's own;
-     * a dot for any words, which the command reads itself. */
+     * command converts itself. One of these may follow: T, W, V or n for optional text, wire
+     * data, a value or a number; * for the library's -name value pairs, + for pairs of the
+     * command's own; a dot for any words, which the command reads itself. */
     const char *kinds;
     const char *usage;
     int (*run)(Call *call);
@@ -84,7 +84,6 @@ int get_number(Call *call, Tcl_Obj *value, const char *what, uint32_t *out);
 int get_flag(Call *call, Tcl_Obj *value, libauth_status status, const char *what, bool *out);
 int get_raw(Call *call, Tcl_Obj *value);
 int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count);
-int get_headers(Call *call, Tcl_Obj *list, libauth_pair **out, size_t *count);
 /* NULL if there is no such key, or `dict` is no dict. */
 Tcl_Obj *get_field(Tcl_Obj *dict, const char *key);
 void put_field(Tcl_Obj *dict, const char *key, Tcl_Obj *value);

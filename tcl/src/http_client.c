@@ -26,7 +26,7 @@ static int reply(Call *call) {
         return fail(call, LIBAUTH_ERROR_ARGUMENT,
                     Tcl_NewStringObj("status must be the reply's, such as 401", -1));
     }
-    if (get_headers(call, call->value[1], &headers, &count) != TCL_OK ||
+    if (get_pairs(call, call->value[1], "headers", &headers, &count) != TCL_OK ||
         check(call, libauth_http_exchange_reply(call->handle, (int)status, headers, count,
                                                 call->arg[2], &again)) != TCL_OK) {
         return TCL_ERROR;

@@ -62,7 +62,7 @@ static int make_from_parts(Call *call, Tcl_Obj *request) {
     size_t count = 0;
     if (get_bytes(call, method, "method", &verb) != TCL_OK ||
         get_bytes(call, target, "target", &path) != TCL_OK ||
-        (headers != NULL && get_headers(call, headers, &pairs, &count) != TCL_OK)) {
+        (headers != NULL && get_pairs(call, headers, "headers", &pairs, &count) != TCL_OK)) {
         return TCL_ERROR;
     }
     return check(call, libauth_request_new(verb, path, pairs, count, &call->request));
@@ -183,6 +183,8 @@ static int return_pairs(Call *call, libauth_status (*get)(const libauth_request 
 }
 
 COMMAND(set_body, return_with(call, "body"))
+COMMAND(set_address, return_with(call, "address"))
+COMMAND(set_https, return_with(call, "https"))
 COMMAND(set_fields, return_with(call, "fields"))
 COMMAND(set_cookies, return_with(call, "cookies"))
 COMMAND(fields, return_pairs(call, libauth_request_fields))
@@ -193,6 +195,8 @@ const Command request_commands[] = {
     {"::libauth::request::from_cgi", "", "", from_cgi},
     {"::libauth::request::from_environment", "v", "variables", from_environment},
     {"::libauth::request::set_body", "vv", "request body", set_body},
+    {"::libauth::request::set_address", "vv", "request address", set_address},
+    {"::libauth::request::set_https", "vv", "request flag", set_https},
     {"::libauth::request::fields", "v", "request", fields},
     {"::libauth::request::set_fields", "vv", "request fields", set_fields},
     {"::libauth::request::cookies", "v", "request", cookies},

@@ -102,22 +102,6 @@ int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, s
     return TCL_OK;
 }
 
-/* An even number of nested pairs or whole lines is a list of names and values too, in which each
- * header would be missed. Only the space in a name gives it away. */
-int get_headers(Call *call, Tcl_Obj *list, libauth_pair **out, size_t *count) {
-    if (get_pairs(call, list, "headers", out, count) != TCL_OK) {
-        return TCL_ERROR;
-    }
-    for (size_t i = 0; i < *count; i++) {
-        if (strpbrk((*out)[i].name.ptr, " \t") != NULL) {
-            return fail(call, LIBAUTH_ERROR_ARGUMENT,
-                        Tcl_NewStringObj("a header's name holds a space; give one flat list of "
-                                         "names and values, not pairs or whole lines", -1));
-        }
-    }
-    return TCL_OK;
-}
-
 Tcl_Obj *get_field(Tcl_Obj *dict, const char *key) {
     Tcl_Obj *name = Tcl_NewStringObj(key, -1), *value;
     Tcl_IncrRefCount(name);

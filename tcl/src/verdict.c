@@ -105,17 +105,41 @@ int get_session(Call *call, Tcl_Obj *value, libauth_str *out) {
     return get_text(call, id != NULL ? id : value, "session", out);
 }
 
+/* Unlike fields and headers, the values are text. */
+static int get_values(Call *call, libauth_pair **out, size_t *count) {
+    Tcl_Size length = 0;
+    Tcl_Obj **items;
+    bool is_given = call->count % 2 == 1;
+    if (is_given && (Tcl_ListObjGetElements(NULL, call->value[2], &length, &items) != TCL_OK ||
+                     length % 2 != 0)) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT, Tcl_NewStringObj("values must be a dict", -1));
+    }
+    *count = (size_t)length / 2;
+    *out = scratch(call, *count * sizeof **out);
+    for (size_t i = 0; i < *count; i++) {
+        if (get_text(call, items[2 * i], "values", &(*out)[i].name) != TCL_OK ||
+            get_text(call, items[2 * i + 1], "values", &(*out)[i].value) != TCL_OK) {
+            return TCL_ERROR;
+        }
+    }
+    return TCL_OK;
+}
+
 static int with_page(Call *call) {
     const libauth_verdict *verdict;
     libauth_verdict *copy;
-    if (get_verdict(call, call->value[0], &verdict) != TCL_OK ||
-        check(call, libauth_verdict_with_page(verdict, call->arg[1], &copy)) != TCL_OK) {
+    libauth_pair *values = NULL;
+    size_t count = 0;
+    if (get_values(call, &values, &count) != TCL_OK ||
+        get_verdict(call, call->value[0], &verdict) != TCL_OK ||
+        check(call, libauth_verdict_with_page(verdict, call->arg[1], values, count, &copy)) !=
+            TCL_OK) {
         return TCL_ERROR;
     }
     return return_verdict(call, copy);
 }
 
 const Command verdict_commands[] = {
-    {"::libauth::verdict::with_page", "vt", "verdict template ?-raw flag?", with_page},
+    {"::libauth::verdict::with_page", "vtV", "verdict template ?values? ?-raw flag?", with_page},
     {0},
 };

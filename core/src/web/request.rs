@@ -7,7 +7,7 @@ use super::cgi;
 use super::fold::unfold;
 use super::form::Fields;
 use super::url::{self, Target};
-use crate::{Result, Secret, encoding};
+use crate::{ErrorKind, Result, Secret, encoding};
 
 /// An HTTP request. Headers and body are wiped on drop and hidden from `Debug`.
 #[derive(Clone)]
@@ -51,6 +51,17 @@ impl Request {
     pub fn add_header(&mut self, name: impl AsRef<[u8]>, value: impl AsRef<[u8]>) -> &mut Self {
         self.headers.push((name.as_ref().into(), unfold(value.as_ref()).into_owned().into()));
         self
+    }
+
+    /// For the bindings. A list of whole lines, or in Tcl of nested pairs, passes for names and
+    /// values, and each header in it would be missed. Only the space in a name gives it away.
+    pub fn check_header_name(name: &[u8]) -> Result<()> {
+        if name.iter().any(u8::is_ascii_whitespace) {
+            return Err(ErrorKind::Argument.error(
+                "a header's name holds a space; give each name and value apart, not whole lines",
+            ));
+        }
+        Ok(())
     }
 
     /// Sets the body; see [`Guard::body_wanted`](super::Guard::body_wanted).

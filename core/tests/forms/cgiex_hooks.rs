@@ -89,10 +89,28 @@ fn own_page_is_filled_from_the_template_values() {
     assert!(header(&default, "Content-Security-Policy").is_some());
     let own =
         site(PASSWORD, &[("login_page", file.path().to_str().unwrap())]).post("/app", &fields);
-    for page in [own, default.with_page(TEMPLATE.as_bytes())] {
+    for page in [own, default.with_page(TEMPLATE.as_bytes(), &[])] {
         assert_eq!(body(&page), "get_login_info ce_user /app &#60;[% step %] [%");
         assert_eq!(header(&page, "Content-Security-Policy"), None);
         assert_eq!(header(&page, "Cache-Control"), Some("no-store"));
+    }
+}
+
+#[test]
+fn given_values_add_to_a_pages_own_and_replace_them() {
+    let given: [(&[u8], &[u8]); 2] = [(b"site", b"<Caf\xe9>"), (b"key_user", b"who")];
+    let refusal = site(PASSWORD, &[]).post("/app", &[]);
+    let page = refusal.with_page(b"[% site %] [% key_user %] [% key_logout %]", &given);
+    assert_eq!(body(&page), "&#60;Café&#62; who logout");
+}
+
+#[test]
+fn options_of_version_2_are_not_ignored_in_version_1() {
+    for name in ["expires_min", "secure_hash_keys", "blowfish_key"] {
+        let options = options(&[("users.odile", PASSWORD), (name, "12345678")]);
+        let error = cgiex::Guard::from_options(&options, memory, SystemRandom).unwrap_err();
+        let wanted = format!("option \"{name}\" must be left out unless \"version\" is 2");
+        assert_eq!(error.to_string(), wanted);
     }
 }
 

@@ -127,7 +127,7 @@ fn a_refusal_of_head_ends_with_its_headers() {
     let site = Site::new(digest());
     let granted = site.login(&mut Browser { method: "HEAD", ..Browser::ada() });
     let prompt = site.send(&Request::new("HEAD", "/report"));
-    for refusal in [prompt.with_page(b"<p>Who are you?"), prompt, site.relogin(&granted)] {
+    for refusal in [prompt.with_page(b"<p>Who are you?", &[]), prompt, site.relogin(&granted)] {
         let reply = refusal.cgi_reply();
         assert!(reply.starts_with(b"Status: 401") && reply.ends_with(b"\r\n\r\n"));
     }
@@ -152,7 +152,7 @@ fn a_browser_gets_a_refusal_as_a_page_that_fits_a_phone() {
 
 #[test]
 fn a_sites_own_page_for_a_refusal_is_sent_as_html() {
-    let page = Site::new(digest()).prompt().with_page(b"<p>Who are you?");
+    let page = Site::new(digest()).prompt().with_page(b"<p>Who are you?", &[]);
     assert_eq!(headers(&page, "Content-Type"), ["text/html; charset=utf-8"]);
 }
 

@@ -1,11 +1,13 @@
 //! Login pages: the default ones, a site's own templates, and the script that hashes in the browser.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::Path;
 
 use super::{Reason, Request, Verdict};
+use crate::encoding::{hex, text};
 use crate::textfile::TextFile;
-use crate::{Result, encoding, store};
+use crate::{Result, store};
 
 const SCRIPT: &str = include_str!("login.js");
 const SCRIPT_FIELD: &str = "libauth_script=";
@@ -48,7 +50,7 @@ impl Page {
     ) -> Result<Verdict> {
         values.extend([("step", self.step.into()), ("title", self.title.into())]);
         let html = match own {
-            Some(path) => render(&encoding::text(&TextFile::read(path)?.text), &values),
+            Some(path) => render(&text(&TextFile::read(path)?.text), &values),
             None => render(&FRAME.replace("[% content %]", self.content), &values),
         };
         let mut verdict = Verdict::reply(self.status, reason, HTML, html)
@@ -78,29 +80,32 @@ pub(crate) fn no_cookies(mut values: Values) -> Result<Verdict> {
 }
 
 impl Verdict {
-    /// This verdict with a site's own page as its body. Each `[% name %]` in the template
-    /// becomes that one of the [`values`](Self::values), escaped for HTML, or else nothing.
-    pub fn with_page(&self, template: &[u8]) -> Self {
-        self.clone()
-            .with_body(HTML, render(&encoding::text(template), &self.values))
-            .without_header("Content-Security-Policy")
+    /// This verdict with a site's own page as its body. Each `[% name %]` in the template becomes
+    /// that one of `values`, or else of the verdict's [own](Self::values), escaped for HTML.
+    /// An unknown name becomes nothing.
+    pub fn with_page(&self, template: &[u8], values: &[(&[u8], &[u8])]) -> Self {
+        let given = values.iter().map(|(name, value)| (text(name), text(value)));
+        let own = self.values.iter().map(|(name, value)| (Cow::from(*name), Cow::from(value)));
+        let html = render(&text(template), &given.chain(own).collect::<Vec<_>>());
+        self.clone().with_body(HTML, html).without_header("Content-Security-Policy")
     }
 
     /// This verdict with the default page as its body, holding only the status.
     pub(super) fn framed(self) -> Self {
-        let html = render(FRAME, &vec![("title", self.status_line())]);
+        let html = render(FRAME, &[("title", self.status_line())]);
         self.with_body(HTML, html).with_header("Content-Security-Policy", POLICY)
     }
 }
 
 /// One pass, so that a value is never read as a template.
-fn render(mut template: &str, values: &Values) -> String {
+fn render(mut template: &str, values: &[(impl AsRef<str>, impl AsRef<str>)]) -> String {
     let mut html = String::with_capacity(template.len() + 1024);
     while let Some((before, (name, after))) =
         template.split_once("[%").and_then(|(before, rest)| Some((before, rest.split_once("%]")?)))
     {
         html += before;
-        match values.iter().find(|(known, _)| *known == name.trim()) {
+        let mut values = values.iter().map(|(name, value)| (name.as_ref(), value.as_ref()));
+        match values.find(|(known, _)| *known == name.trim()) {
             Some(("login_script", markup)) => html += markup,
             Some((_, text)) => html += &escape(text),
             None => {}
@@ -145,5 +150,5 @@ pub(crate) fn script(request: &Request) -> Option<Verdict> {
 }
 
 fn script_version() -> String {
-    encoding::hex(&store::key(&[SCRIPT.as_bytes()])[..4])
+    hex(&store::key(&[SCRIPT.as_bytes()])[..4])
 }

@@ -121,8 +121,9 @@ sub basic_login_page {
         }
     }
     return _print_page($prompt) if !$is_own;
-    my $page = _fill( $self->basic_login_template, bytes_of( \%filled ) );
-    return _print_page( $prompt->with_page(q{}), $page );
+    my $template = $self->basic_login_template;
+    utf8::encode($template) if $template =~ /[^\0-\xff]/;
+    return _print_page( $prompt->with_page( $template, bytes_of( \%filled ) ) );
 }
 
 sub basic_login_template {
@@ -156,14 +157,14 @@ sub auth_string_sha1 {
     );
 }
 
-sub form_name        { my @call = @_; return _property( form_name        => @call ) // 'ce_form' }
-sub key_cookie       { my @call = @_; return _property( key_cookie       => @call ) // 'ce_auth' }
-sub key_cookie_check { my @call = @_; return _property( key_cookie_check => @call ) // 'ccheck' }
-sub key_logout       { my @call = @_; return _property( key_logout       => @call ) // 'logout' }
-sub key_pass         { my @call = @_; return _property( key_pass         => @call ) // 'ce_pass' }
-sub key_redirect     { my @call = @_; return _property( key_redirect     => @call ) // 'redirect' }
-sub key_save         { my @call = @_; return _property( key_save         => @call ) // 'ce_save' }
-sub key_user         { my @call = @_; return _property( key_user         => @call ) // 'ce_user' }
+sub form_name        { my @call = @_; return _name( form_name        => @call ) }
+sub key_cookie       { my @call = @_; return _name( key_cookie       => @call ) }
+sub key_cookie_check { my @call = @_; return _name( key_cookie_check => @call ) }
+sub key_logout       { my @call = @_; return _name( key_logout       => @call ) }
+sub key_pass         { my @call = @_; return _name( key_pass         => @call ) }
+sub key_redirect     { my @call = @_; return _name( key_redirect     => @call ) }
+sub key_save         { my @call = @_; return _name( key_save         => @call ) }
+sub key_user         { my @call = @_; return _name( key_user         => @call ) }
 
 sub login_type {
     my @call = @_;
@@ -199,6 +200,14 @@ sub _property {
     my ( $name, $self, @value ) = @_;
     $self->{$name} = $value[0] if @value;
     return $self->{$name};
+}
+
+# The name of a field, form or cookie. The default is the one on any guard's login page.
+sub _name {
+    my ( $name, @call ) = @_;
+    state $defaults = Authen::Libauth::CGIEx::Guard->new( check => sub { 0 }, store => 'memory:' )
+      ->check( Authen::Libauth::Request->new( GET => q{/} ) )->values;
+    return _property( $name => @call ) // $defaults->{$name};
 }
 
 # The property is hidden while it runs, so that it can call the method for the default.
@@ -264,21 +273,11 @@ sub _refuse {
     return 0;
 }
 
-# Like a verdict's with_page, but for values that a hook has changed or added.
-sub _fill {
-    my ( $template, $values ) = @_;
-    my %html = map { $_ => $values->{$_} =~ s/([\0-\x1f\x7f&<>"'`\\])/'&#' . ord($1) . ';'/ger }
-      keys %{$values};
-    $html{login_script} = $values->{login_script};
-    utf8::encode($template) if $template =~ /[^\0-\xff]/;
-    return $template =~ s{\[%\s*(\w+)\s*%\]}{$html{$1} // q{}}ger;
-}
-
 # What _refuse has left for hook_print. HEAD gets no body (RFC 3875, 4.3.3).
 sub _print_page {
-    my ( $verdict, $page ) = @_;
-    $page = q{} if $ENV{REQUEST_METHOD} eq 'HEAD';
-    return _print( ( grep { /^Content-/ } _header_lines($verdict) ), "\r\n", $page // $verdict->body );
+    my ($verdict) = @_;
+    my $body = $ENV{REQUEST_METHOD} eq 'HEAD' ? q{} : $verdict->body;
+    return _print( ( grep { /^Content-/ } _header_lines($verdict) ), "\r\n", $body );
 }
 
 sub _header_lines {
