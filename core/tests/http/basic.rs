@@ -57,6 +57,13 @@ fn a_password_that_was_set_as_latin_1_matches_a_client_that_sends_utf_8() {
 }
 
 #[test]
+fn a_brace_marks_a_hash_only_if_it_is_closed() {
+    let site = Site::new(settings(Users::new().with("ada", "{open").with("bob", "{MD5}x")));
+    assert!(site.send(&basic("ada", "{open")).granted());
+    assert_prompts(&site.send(&basic("bob", "{MD5}x")), Reason::UnusableAccount);
+}
+
+#[test]
 fn every_kind_of_record_takes_the_password_and_never_itself() {
     let site = Site::new(settings(Users::new().with_lookup()));
     for record in [Browser::ada().ha1(), sha1_record("opensesame"), "{PLAIN}opensesame".into()] {

@@ -115,3 +115,52 @@ fn without_qop_the_challenge_is_that_of_rfc_2069() {
     let mut sess = Browser { qop: None, algorithm: "MD5-sess", ..Browser::ada() };
     assert_malformed(&site.attempt(&mut sess), "needs qop");
 }
+
+#[test]
+fn another_guards_nonce_is_no_way_round_the_algorithms() {
+    let lax = Site::new(digest().algorithms(all_algorithms()));
+    for (settings, algorithm) in
+        [(digest().algorithms(vec![DigestHash::Sha256.into()]), "MD5"), (digest(), "MD5-sess")]
+    {
+        let answer = Browser { algorithm, ..Browser::ada() }.take(&lax.prompt()).next();
+        assert_prompts(&Site::on(lax.store.clone(), settings).send(&answer), Reason::NotOffered);
+    }
+}
+
+#[test]
+fn a_nonce_is_good_for_just_the_algorithms_that_it_went_out_with() {
+    let lax = Site::new(digest().algorithms(all_algorithms()));
+    for (offered, name) in all_algorithms().into_iter().zip(ALGORITHMS) {
+        let strict = Site::on(lax.store.clone(), digest().algorithms(vec![offered]));
+        for algorithm in ALGORITHMS {
+            let answer = Browser { algorithm, ..Browser::ada() }.take(&strict.prompt()).next();
+            assert_eq!(lax.send(&answer).granted(), algorithm == name, "{name} {algorithm}");
+        }
+    }
+}
+
+#[test]
+fn a_renewed_nonce_is_good_for_what_is_offered_by_then() {
+    let users = UserFile::new(&[line("ada", "opensesame", "MD5")]);
+    let (site, mut ada) = (Site::new(users.digest()), Browser::ada());
+    let granted = site.login(&mut ada);
+    users.write(&["MD5", "SHA-256"].map(|algorithm| line("ada", "opensesame", algorithm)));
+    let stale = site.send(&ada.request());
+    ada.algorithm = "SHA-256";
+    assert_eq!(site.send(&ada.take(&stale).next()).session_id(), granted.session_id());
+}
+
+#[test]
+fn a_realm_that_was_set_as_latin_1_may_come_back_as_utf_8() {
+    let site = Site::new(http::Guard::digest(b"Caf\xe9").users(users()));
+    assert!(site.attempt(&mut Browser { realm: "Café".into(), ..Browser::ada() }).granted());
+}
+
+#[test]
+fn an_extended_name_cannot_be_a_userhash() {
+    // RFC 7616, 3.4: username* is for when userhash is false.
+    let naming = Some(format!("username*=UTF-8''{}, userhash=true", Browser::ada().userhash()));
+    let verdict =
+        Site::new(digest().userhash(true)).attempt(&mut Browser { naming, ..Browser::ada() });
+    assert_malformed(&verdict, "without userhash");
+}

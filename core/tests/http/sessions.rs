@@ -1,9 +1,9 @@
 //! AxKit2's sessions: the identifier, login, logout, relogin and the secret.
 
-use libauth_core::store::{Change, Space, Store};
-use libauth_core::{ErrorKind, Reason, Verdict};
+use libauth_core::store::{Change, Slot, Space, Store};
+use libauth_core::{ErrorKind, Reason, Request, Time, Verdict};
 
-use crate::browser::Browser;
+use crate::browser::{Browser, headers, param};
 use crate::site::{HOUR, Site, assert_prompts, assert_stale, digest};
 
 fn state(verdict: &Verdict) -> (Option<&str>, bool, Option<bool>) {
@@ -180,8 +180,7 @@ fn a_damaged_session_record_is_an_error() {
     for damaged in [&record[..record.len() - 1], &[&[9], &record[1..]].concat(), &[], &out_of_order]
     {
         let expires = site.tick().plus(HOUR);
-        let mut put =
-            |_: libauth_core::store::Slot| Change::Put { record: damaged.into(), expires };
+        let mut put = |_: Slot| Change::Put { record: damaged.into(), expires };
         site.store.update(Space::Sessions, key, site.tick(), &mut put).unwrap();
         assert_eq!(site.decide(&ada.next()).unwrap_err().kind(), ErrorKind::Store);
     }
@@ -198,4 +197,36 @@ fn optional_lets_a_guest_through_but_not_a_wrong_password() {
         Reason::WrongPassword,
     );
     assert_eq!(site.send(&Browser::ada().take(&prompt).next()).user(), Some("ada"));
+}
+
+#[test]
+fn a_signing_key_that_was_cut_short_is_an_error() {
+    let site = Site::new(digest());
+    assert_prompts(&site.prompt(), Reason::NoCredentials);
+    let written = site.store.writes(Space::Keys).remove(0);
+    let (key, record) = written.split_first_chunk().unwrap();
+    for length in [1, record.len() - 1] {
+        let mut put =
+            |_: Slot| Change::Put { record: record[..length].into(), expires: Time::NEVER };
+        site.store.update(Space::Keys, key, site.tick(), &mut put).unwrap();
+        assert_eq!(site.decide(&Request::new("GET", "/")).unwrap_err().kind(), ErrorKind::Store);
+    }
+}
+
+/// Hosts that share a store need not agree on the time.
+#[test]
+fn a_relogin_from_a_slow_clock_takes_no_nonce_that_was_issued_before_it() {
+    let site = Site::new(digest().nonce_seconds(100));
+    let mut ada = Browser::ada();
+    let granted = site.login(&mut ada);
+    let slow = site.now.get();
+    site.admits(&ada.take(&site.relogin(&granted)).next());
+    site.wait(51);
+    let info = headers(&site.send(&ada.next()), "Authentication-Info");
+    let ahead = Browser { nonce: param(&info[0], "nextnonce").unwrap(), ..ada.clone() };
+
+    site.now.set(slow);
+    assert_prompts(&site.relogin(&granted), Reason::Relogin);
+    assert_prompts(&site.send(&ada.next()), Reason::Relogin);
+    assert_prompts(&site.send(&ahead.with_count(1)), Reason::Relogin);
 }

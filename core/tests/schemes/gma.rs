@@ -69,6 +69,14 @@ pub fn login(server: &Server, user: &str, secret: &str) -> Option<String> {
 }
 
 #[test]
+fn blank_lines_before_the_answer_are_passed_over() {
+    for protocol in [332, 423] {
+        let [_, answer, grant, _] = lines(protocol);
+        assert_eq!(say(&mut server(protocol), &format!("\n\r\n{answer}")), grant);
+    }
+}
+
+#[test]
 fn both_sides_speak_both_wire_forms() {
     for protocol in [333, 399, 400, 423] {
         let [greeting, answer, granted, denied] = lines(protocol);

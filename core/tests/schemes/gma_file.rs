@@ -46,6 +46,13 @@ fn every_way_of_saving_gives_the_same_logins() {
 }
 
 #[test]
+fn any_one_kind_of_secret_is_enough() {
+    for text in ["players\n", "\ndungeon\n", "\n\nAda:own\n"] {
+        assert_eq!(gma::file_problems(saved(text).0.path()), Ok(Vec::new()), "{text:?}");
+    }
+}
+
+#[test]
 fn first_two_lines_are_known_by_position() {
     for (text, secret, granted) in [
         ("\ndungeon\n", "dungeon", Some("GM")),

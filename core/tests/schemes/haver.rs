@@ -217,6 +217,19 @@ fn nonce_is_spent_by_its_first_answer_and_another_may_be_asked_for() {
 }
 
 #[test]
+fn nonce_draws_on_all_printable_characters() {
+    let draws = [93_u64, 94].repeat(13).into_iter().flat_map(u64::to_be_bytes);
+    let mut server = server().build(FixedRandom(draws.collect())).unwrap();
+    say(&mut server, &(wire(RECORDED[0].0) + &wire(RECORDED[1].0)));
+    expect(&mut server, RECORDED[2].0, &format!("AUTH:BASIC|{}|md5|sha1", "~!".repeat(13)));
+}
+
+#[test]
+fn type_that_was_not_offered_gets_no_nonce() {
+    expect(&mut server_after(2, server()), "AUTH:TYPE|AUTH:OTHER", "FAIL|AUTH:TYPE|unknown.cmd");
+}
+
+#[test]
 fn connection_gets_three_different_nonces_whatever_names_it_tries() {
     let mut server = server().build(SystemRandom).unwrap();
     say(&mut server, &wire(RECORDED[0].0));

@@ -41,6 +41,19 @@ fn sound_file_has_no_findings() {
 }
 
 #[test]
+fn hash_may_demand_a_whole_gibibyte_16_times_and_no_more() {
+    let broken = |kib: u32, passes: u32| -> String {
+        let costs = format!("m={kib},t={passes},p=1");
+        let line = format!("ada:$argon2id$v=19${costs}$c2FsdHNhbHQ${}", "A".repeat(43));
+        let findings = audit(line, 0o600).into_iter();
+        findings.filter(|f| f.category == Category::Broken).map(|f| f.to_string()).collect()
+    };
+    assert_eq!(broken(1 << 20, 16), "");
+    assert!(broken((1 << 20) + 1, 1).contains("limit of 1 GiB"));
+    assert!(broken(1 << 20, 17).contains("limit of 16 GiB"));
+}
+
+#[test]
 fn weak_credentials_are_found() {
     for (line, words) in [
         ("ada:<SHA>", "SHA-1"),
