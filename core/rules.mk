@@ -12,3 +12,13 @@ lint-javascript:
 
 test-rust:
 	cargo test --locked --workspace
+
+CARGO_MUTANTS_VERSION := 27.1.0
+MUTANTS :=
+
+.PHONY: mutants
+mutants: setup-test
+	@scripts/need-crate "$(TOOLS)" cargo-mutants $(CARGO_MUTANTS_VERSION)
+	mkdir -p "$(BUILD)"
+	"$(TOOLS)/bin/cargo-mutants" mutants --package libauth-core --config core/mutants.toml \
+		--output "$(BUILD)" $(if $(MUTANTS),--re '$(MUTANTS)')
