@@ -13,7 +13,7 @@ const NAMES_A_PATH: [&str; 2] = ["file", "page"];
 
 type Reader = fn(Options, bool) -> Result<()>;
 
-const READERS: [Reader; 13] = [
+const READERS: [Reader; 14] = [
     |given, may_run| {
         let given = with_secret(given, "users.ada");
         let guard = http::Guard::from_options(&given, memory, Repeatable::default())?;
@@ -53,6 +53,11 @@ const READERS: [Reader; 13] = [
     |given, _| http::digest_response_with_options(&with_secret(given, "password")).map(drop),
     |given, _| gma::Authenticator::from_options(&with_secret(given, "secret")).map(drop),
     |given, _| cgiscriptor::Accounts::from_options("never opened", &given).map(drop),
+    |given, _| {
+        let client = gma::Client::from_options(&with_secret(given, "secret"))?;
+        assert!(client.build()?.start()?.is_empty(), "the server speaks first");
+        Ok(())
+    },
 ];
 
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {

@@ -1,12 +1,14 @@
-//! Records of each kind, from a store that has been damaged, and the bytes around an SQLite store.
+//! Records of each kind, from a store that has been damaged, and the bytes around them.
 //!
-//! The first switch is the number of a space. Parts: the record, where `<NOW>` is the time; and a
-//! seal or a database's header.
+//! The first switch is the number of a space. Parts: the record, where `<NOW>` is the time; a seal
+//! or a database's header; and a value from Redis, with `<NOW>` too.
 
 #![no_main]
 
 #[path = "../../store/src/sqlite/formats.rs"]
 mod formats;
+#[path = "../../store/src/redis/seen.rs"]
+mod seen;
 
 use std::sync::{Arc, Mutex};
 
@@ -46,8 +48,10 @@ impl Store for Damaged {
 libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let mut input = Input::new(data);
     let space = Space::ALL[usize::from(input.choice(0, Space::ALL.len() as u8))];
-    let record = Marks(&[("<NOW>", &NOW.0.to_be_bytes())]).fill(input.part());
+    let marks = Marks(&[("<NOW>", &NOW.0.to_be_bytes())]);
+    let record = marks.fill(input.part());
     read_sqlite_file(input.part());
+    read_redis_value(&marks.fill(input.part()));
     let store = Arc::new(Damaged { store: MemoryStore::new(), space, record: Mutex::default() });
     let damage = || *store.record.lock().unwrap() = Some(record.clone());
     match space {
@@ -67,6 +71,19 @@ fn read_sqlite_file(bytes: &[u8]) {
     let header = &bytes[..bytes.len().min(formats::HEADER_SIZE)];
     assert_eq!(formats::store_version(header), formats::store_version(bytes));
     assert!(formats::store_version(header).is_none() || holds(header, "LAUT"));
+}
+
+fn read_redis_value(value: &[u8]) {
+    let Some(seen) = seen::Seen::new(0, 0, value.into()) else {
+        return assert!((1..8).contains(&value.len()), "a whole value was refused");
+    };
+    let Some(expires) = value.first_chunk().map(|bytes| Time(u64::from_be_bytes(*bytes))) else {
+        return assert!(value.is_empty() && seen.slot(NOW).record.is_none());
+    };
+    for now in [Time(0), NOW, expires] {
+        let framed = seen.slot(now).record.map(|record| seen::frame(expires, record));
+        assert_eq!(framed, (now < expires).then(|| value.into()));
+    }
 }
 
 fn use_http(store: Arc<Damaged>, is_basic: bool) {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use libauth_core::Secret;
 use libauth_core::store::{Key, Space};
 
-use super::swap::Seen;
+use super::seen::Seen;
 
 /// Records in each of the two tables.
 const RECORDS: usize = 14_000;

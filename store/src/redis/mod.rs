@@ -6,6 +6,7 @@
 mod address;
 mod connection;
 mod guesses;
+mod seen;
 mod socket;
 mod swap;
 mod tls;

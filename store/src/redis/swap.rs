@@ -2,20 +2,19 @@
 
 use std::io;
 
-use libauth_core::store::{Change, Key, Slot, Space};
+use libauth_core::store::{Change, Key, Space};
 use libauth_core::{Secret, Time};
 use once_cell::race::OnceBox;
 use redis::{Cmd, Value};
 use sha1::{Digest, Sha1};
 
 use super::connection::{self, Connection};
+use super::seen::{LAST_SCORE, Seen, frame};
 use crate::deadline::Deadline;
 
 /// In every key's name, so that another format can live beside this one.
 const VERSION: &str = "v1";
 const SCRIPT: &str = include_str!("swap.lua");
-/// Redis counts in doubles. Times from here on, in the year 2255, are all "never".
-const LAST_SCORE: u64 = 1 << 53;
 
 /// The names of all the script's keys, in its order. A script may use no key that it was not given
 /// (redis.io/topics/eval-intro, "Script parameterization").
@@ -25,24 +24,6 @@ pub(super) fn key_names(prefix: &[u8]) -> Vec<Vec<u8>> {
         .flat_map(|space| ["records", "due"].map(|table| format!(":{table}:{}", space as u8)));
     let name = |end: String| [prefix, b":", VERSION.as_bytes(), end.as_bytes()].concat();
     std::iter::once(String::new()).chain(tables).map(name).collect()
-}
-
-/// A slot as the server holds it.
-#[derive(Clone)]
-pub(super) struct Seen {
-    pub(super) generation: u64,
-    pub(super) horizon: u64,
-    /// Empty, or the expiry in eight bytes and then the record.
-    pub(super) value: Secret,
-}
-
-impl Seen {
-    pub(super) fn slot(&self, now: Time) -> Slot<'_> {
-        let found = self.value.expose().split_first_chunk();
-        let live = found.filter(|&(expires, _)| now < Time(u64::from_be_bytes(*expires)));
-        let horizon = if self.horizon < LAST_SCORE { Time(self.horizon) } else { Time::NEVER };
-        Slot { record: live.map(|(_, record)| record), generation: self.generation, horizon }
-    }
 }
 
 pub(super) struct Answer {
@@ -81,9 +62,8 @@ impl Swap<'_> {
             Change::Keep => ("keep", Secret::default(), 0),
             Change::Delete => ("delete", Secret::default(), 0),
             Change::Put { record, expires } => {
-                let expires = self.space.expiry(expires).0;
-                let value = [&expires.to_be_bytes(), Secret::from(record).expose()].concat();
-                ("put", value.into(), expires)
+                let expires = self.space.expiry(expires);
+                ("put", frame(expires, Secret::from(record).expose()), expires.0)
             }
         };
         let spare_generation = crate::new_generation().map_err(io::Error::other)?;
@@ -110,11 +90,9 @@ impl Swap<'_> {
         let (agreed, generation, horizon, value, count): (bool, u64, u64, Vec<u8>, usize) =
             redis::from_redis_value(connection::accepted(reply)?)
                 .map_err(|_| io::Error::other("its answer is not that of libauth's script"))?;
-        // It must not pass for an absent record.
-        if (1..size_of::<u64>()).contains(&value.len()) {
-            return Err(io::Error::other("it holds a record that is damaged"));
-        }
-        Ok(Answer { agreed, seen: Seen { generation, horizon, value: value.into() }, count })
+        let seen = Seen::new(generation, horizon, value.into())
+            .ok_or_else(|| io::Error::other("it holds a record that is damaged"))?;
+        Ok(Answer { agreed, seen, count })
     }
 }
 
