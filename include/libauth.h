@@ -47,17 +47,17 @@
 /**
  * The session was running already, or there is none.
  */
-#define LIBAUTH_ENTERED_NOTHING 0
+#define LIBAUTH_REAUTHENTICATED_NOTHING 0
 
 /**
  * This is a fresh login.
  */
-#define LIBAUTH_ENTERED_AT_LOGIN 1
+#define LIBAUTH_REAUTHENTICATED_AT_LOGIN 1
 
 /**
  * This is the answer to a relogin.
  */
-#define LIBAUTH_ENTERED_AGAIN 2
+#define LIBAUTH_REAUTHENTICATED_AGAIN 2
 
 /**
  * A directory with one PASSWORD ticket for each user. Every call sees it as it is then.
@@ -450,8 +450,8 @@ libauth_status libauth_gma_response(struct libauth_str challenge,
  * Gives the broken or ignored lines of a server's password file, each with its remedy.
  */
 LIBAUTH_MUST_USE
-libauth_status libauth_gma_file_problems(struct libauth_str path,
-                                         struct libauth_list **out);
+libauth_status libauth_gma_audit(struct libauth_str path,
+                                 struct libauth_list **out);
 
 /**
  * Makes the client's side of a GMA login.
@@ -1131,7 +1131,7 @@ struct libauth_str libauth_verdict_session_id(const struct libauth_verdict *verd
 bool libauth_verdict_login(const struct libauth_verdict *verdict);
 
 /**
- * Whether the user has just entered the password: LIBAUTH_ENTERED_NOTHING, _AT_LOGIN or _AGAIN.
+ * Whether the user has just entered the password: LIBAUTH_REAUTHENTICATED_NOTHING, _AT_LOGIN or _AGAIN.
  */
 int libauth_verdict_reauthenticated(const struct libauth_verdict *verdict);
 
@@ -1187,13 +1187,13 @@ libauth_status libauth_verdict_cgi_reply(const struct libauth_verdict *verdict,
                                          struct libauth_buf *out);
 
 /**
- * Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in `page`
- * becomes that one of `values`, or else of the verdict's own, escaped for HTML.
+ * Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in
+ * `page_template` becomes that one of `values`, or else of the verdict's own, escaped for HTML.
  * `values` may be NULL if `count` is 0.
  */
 LIBAUTH_MUST_USE
 libauth_status libauth_verdict_with_page(const struct libauth_verdict *verdict,
-                                         struct libauth_str page,
+                                         struct libauth_str page_template,
                                          const struct libauth_pair *values,
                                          size_t count,
                                          struct libauth_verdict **out);

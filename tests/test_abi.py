@@ -27,9 +27,9 @@ RELEASED_CONSTANTS = {
     "SHAPE_SINGLE": 0,
     "SHAPE_LIST": 1,
     "SHAPE_TABLE": 2,
-    "ENTERED_NOTHING": 0,
-    "ENTERED_AT_LOGIN": 1,
-    "ENTERED_AGAIN": 2,
+    "REAUTHENTICATED_NOTHING": 0,
+    "REAUTHENTICATED_AT_LOGIN": 1,
+    "REAUTHENTICATED_AGAIN": 2,
 }
 BREAKS = {
     "removed function": ("void libauth_list_free(struct libauth_list *list);", ""),

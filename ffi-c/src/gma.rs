@@ -32,11 +32,11 @@ pub extern "C" fn libauth_gma_response(
 /// Gives the broken or ignored lines of a server's password file, each with its remedy.
 #[unsafe(no_mangle)]
 #[must_use]
-pub extern "C" fn libauth_gma_file_problems(
+pub extern "C" fn libauth_gma_audit(
     path: libauth_str,
     out: Option<&mut MaybeUninit<Option<Box<libauth_list>>>>,
 ) -> libauth_status {
-    create(out, || gma::file_problems(path.path("path")?).map(libauth_list::of))
+    create(out, || gma::audit(path.path("path")?).map(libauth_list::of))
 }
 
 /// Makes the client's side of a GMA login.

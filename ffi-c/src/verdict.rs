@@ -37,22 +37,22 @@ pub extern "C" fn libauth_verdict_login(verdict: Option<&libauth_verdict>) -> bo
     verdict.is_some_and(|verdict| verdict.0.login())
 }
 
-/// Whether the user has just entered the password: LIBAUTH_ENTERED_NOTHING, _AT_LOGIN or _AGAIN.
+/// Whether the user has just entered the password: LIBAUTH_REAUTHENTICATED_NOTHING, _AT_LOGIN or _AGAIN.
 #[unsafe(no_mangle)]
 pub extern "C" fn libauth_verdict_reauthenticated(verdict: Option<&libauth_verdict>) -> c_int {
     match verdict.and_then(|verdict| verdict.0.reauthenticated()) {
-        None => LIBAUTH_ENTERED_NOTHING,
-        Some(false) => LIBAUTH_ENTERED_AT_LOGIN,
-        Some(true) => LIBAUTH_ENTERED_AGAIN,
+        None => LIBAUTH_REAUTHENTICATED_NOTHING,
+        Some(false) => LIBAUTH_REAUTHENTICATED_AT_LOGIN,
+        Some(true) => LIBAUTH_REAUTHENTICATED_AGAIN,
     }
 }
 
 /// The session was running already, or there is none.
-pub const LIBAUTH_ENTERED_NOTHING: c_int = 0;
+pub const LIBAUTH_REAUTHENTICATED_NOTHING: c_int = 0;
 /// This is a fresh login.
-pub const LIBAUTH_ENTERED_AT_LOGIN: c_int = 1;
+pub const LIBAUTH_REAUTHENTICATED_AT_LOGIN: c_int = 1;
 /// This is the answer to a relogin.
-pub const LIBAUTH_ENTERED_AGAIN: c_int = 2;
+pub const LIBAUTH_REAUTHENTICATED_AGAIN: c_int = 2;
 
 /// The HTTP status to send. It is 200 on a grant, but a refusal can be a page with 200 too.
 #[unsafe(no_mangle)]
@@ -134,21 +134,22 @@ pub extern "C" fn libauth_verdict_cgi_reply(
     produce(out, || Ok(libauth_buf::of(given(verdict, "verdict")?.0.cgi_reply())))
 }
 
-/// Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in `page`
-/// becomes that one of `values`, or else of the verdict's own, escaped for HTML.
+/// Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in
+/// `page_template` becomes that one of `values`, or else of the verdict's own, escaped for HTML.
 /// `values` may be NULL if `count` is 0.
 #[unsafe(no_mangle)]
 #[must_use]
 pub extern "C" fn libauth_verdict_with_page(
     verdict: Option<&libauth_verdict>,
-    page: libauth_str,
+    page_template: libauth_str,
     values: *const libauth_pair,
     count: usize,
     out: Option<&mut MaybeUninit<Option<Box<libauth_verdict>>>>,
 ) -> libauth_status {
     create(out, || {
-        let values = text::pairs(&values, count, "values")?;
-        Ok(libauth_verdict(given(verdict, "verdict")?.0.with_page(page.bytes("page")?, &values)))
+        let (verdict, values) =
+            (given(verdict, "verdict")?, text::pairs(&values, count, "values")?);
+        Ok(libauth_verdict(verdict.0.with_page(page_template.bytes("page_template")?, &values)))
     })
 }
 

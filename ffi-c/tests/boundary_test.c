@@ -20,14 +20,14 @@ static void absent_text_is_an_error(void) {
         if (absent < 3) CHECK_NULL(libauth_haver_response(text[0], text[1], text[2], &out));
         if (absent < 2) CHECK_NULL(libauth_gma_response(text[1], text[0], 0, &out));
     }
-    CHECK_NULL(libauth_gma_file_problems(ABSENT, &list));
+    CHECK_NULL(libauth_gma_audit(ABSENT, &list));
 }
 
 static void null_output_is_an_error(void) {
     CHECK_NULL(libauth_haver_passcode(S("a"), S("b"), S("c"), NULL));
     CHECK_NULL(libauth_haver_response(S("md5"), S("b"), S("c"), NULL));
     CHECK_NULL(libauth_gma_response(S("AAAAAAAAAAAA"), S("b"), 0, NULL));
-    CHECK_NULL(libauth_gma_file_problems(S("file"), NULL));
+    CHECK_NULL(libauth_gma_audit(S("file"), NULL));
     CHECK_NULL(libauth_gma_authenticator_new(NULL, NULL));
     for (int i = 0; i < CONSTRUCTOR_COUNT; i++) CHECK_NULL(CONSTRUCTORS[i](NULL, NULL));
 }

@@ -57,11 +57,11 @@ static void password_file_problems_are_listed(void) {
     CHECK(dprintf(file, "shared\ndungeon\nada:own\nno colon\n") > 0);
     close(file);
     libauth_list *problems;
-    CHECK_OK(libauth_gma_file_problems(S(path), &problems));
+    CHECK_OK(libauth_gma_audit(S(path), &problems));
     CHECK(libauth_list_len(problems) == 1);
     libauth_list_free(problems);
     unlink(path);
-    CHECK_ERROR(libauth_gma_file_problems(S(path), &problems), FILE, path);
+    CHECK_ERROR(libauth_gma_audit(S(path), &problems), FILE, path);
 }
 
 const test TESTS[] = {

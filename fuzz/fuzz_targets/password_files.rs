@@ -58,7 +58,7 @@ fn others(file: &File, user: &[u8], realm: Option<&[u8]>) -> Option<Vec<(String,
 }
 
 fn check_gma(path: &Path) {
-    for problem in ok(gma::file_problems(path)).unwrap_or_default() {
+    for problem in ok(gma::audit(path)).unwrap_or_default() {
         assert!(!problem.contains(char::is_control), "{problem:?}");
     }
     let server = gma::Server::new().file(path.into()).rounds(64).build(Repeatable::default());

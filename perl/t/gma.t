@@ -27,9 +27,9 @@ ok( accepts('mine') && !accepts('table'), 'a personal secret replaces the others
 my $file = File::Temp->new;
 print {$file} "table\ndungeon\nno colon\n";
 close $file or die "cannot write $file: $!\n";
-like( join( "\n", Authen::Libauth::GMA::file_problems($file) ), qr/:3: /,
+like( join( "\n", Authen::Libauth::GMA::audit($file) ), qr/:3: /,
     'a broken line is named' );
-like( failure( sub { Authen::Libauth::GMA::file_problems("$file.none") } ),
+like( failure( sub { Authen::Libauth::GMA::audit("$file.none") } ),
     qr/^FILE: /, 'a missing file dies' );
 
 done_testing;

@@ -6,9 +6,9 @@ response(libauth_str challenge, libauth_str secret, uint32_t rounds = 0)
     RETURN_TEXT(libauth_gma_response(challenge, secret, rounds, &out));
 
 void
-file_problems(libauth_str path)
+audit(libauth_str path)
   PPCODE:
-    RETURN_LIST(libauth_gma_file_problems(path, &out));
+    RETURN_LIST(libauth_gma_audit(path, &out));
 
 MODULE = Authen::Libauth    PACKAGE = Authen::Libauth::GMA::Client
 

@@ -18,15 +18,15 @@ weakness(libauth_str stored)
 MODULE = Authen::Libauth    PACKAGE = Authen::Libauth::Passwd::File
 
 void
-new(SV *class, SV *paths, ...)
+new(SV *class, SV *path, ...)
   PREINIT:
     AV *named;
   PPCODE:
-    hold(aTHX_ paths);
+    hold(aTHX_ path);
     named = NAMED_FROM(2);
     av_unshift(named, 2);
     av_store(named, 0, newSVpvs("files"));
-    av_store(named, 1, SvREFCNT_inc(paths));
+    av_store(named, 1, SvREFCNT_inc(path));
     RETURN_OBJECT(libauth_passwd_file,
                   libauth_passwd_file_new(options_of(aTHX_ named, NULL), &out));
 

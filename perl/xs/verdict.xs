@@ -23,8 +23,9 @@ reauthenticated(libauth_verdict *self)
     int entered;
   PPCODE:
     entered = libauth_verdict_reauthenticated(self);
-    RETURN_VALUE(entered == LIBAUTH_ENTERED_NOTHING ? &PL_sv_undef
-                                                    : boolSV(entered == LIBAUTH_ENTERED_AGAIN));
+    RETURN_VALUE(entered == LIBAUTH_REAUTHENTICATED_NOTHING
+                     ? &PL_sv_undef
+                     : boolSV(entered == LIBAUTH_REAUTHENTICATED_AGAIN));
 
 void
 status(libauth_verdict *self)

@@ -2,10 +2,10 @@
 
 from libauth import _native
 
-__all__ = ["Authenticator", "Client", "Server", "file_problems", "response"]
+__all__ = ["Authenticator", "Client", "Server", "audit", "response"]
 
 Authenticator = _native.gma.Authenticator
 Client = _native.gma.Client
 Server = _native.gma.Server
-file_problems = _native.gma.file_problems
+audit = _native.gma.audit
 response = _native.gma.response

@@ -4,10 +4,10 @@ from typing_extensions import Self
 
 from libauth._native import Handshake, _Lookup, _Path, _Text, _Users
 
-__all__ = ["Authenticator", "Client", "Server", "file_problems", "response"]
+__all__ = ["Authenticator", "Client", "Server", "audit", "response"]
 
 def response(challenge: _Text, secret: _Text, rounds: int | None = None) -> str: ...
-def file_problems(path: _Path) -> list[str]: ...
+def audit(path: _Path) -> list[str]: ...
 
 @final
 class Client(Handshake):

@@ -12,7 +12,7 @@ use crate::pace::Pace;
 
 pub(crate) fn define(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(response, module)?)?;
-    module.add_function(wrap_pyfunction!(file_problems, module)?)?;
+    module.add_function(wrap_pyfunction!(audit, module)?)?;
     module.add_class::<Authenticator>()?;
     module.add_class::<Client>()?;
     module.add_class::<Server>()
@@ -36,10 +36,10 @@ fn response(
 
 /// The lines of a server's password file that are broken or ignored, each with its remedy.
 #[pyfunction]
-fn file_problems(py: Python<'_>, path: &Object<'_>) -> PyResult<Vec<String>> {
+fn audit(py: Python<'_>, path: &Object<'_>) -> PyResult<Vec<String>> {
     boundary(|| {
         let path = convert::path(path)?;
-        Ok(py.detach(|| gma::file_problems(&path))?)
+        Ok(py.detach(|| gma::audit(&path))?)
     })
 }
 

@@ -100,5 +100,5 @@ def test_file_is_found_by_any_kind_of_path(log_in, tmp_path, name, kind):
     path = tmp_path / name
     path.write_text("players\nmaster\nada:mine\nstray\n")
     assert log_in(gma.Client(user="ada", secret="mine"), gma.Server(file=kind(path))) == "ada"
-    [problem] = gma.file_problems(kind(path))
+    [problem] = gma.audit(kind(path))
     assert ":4: no colon" in problem

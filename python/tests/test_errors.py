@@ -25,7 +25,7 @@ def test_every_error_of_the_c_header_has_a_class():
         ("LIMIT", lambda: gma.response("AGNwPOarMv0=", "players", 1_000_001)),
         ("PROTOCOL", lambda: gma.Client(secret="players").feed(b"OK 333 not*base64\n")),
         ("STATE", lambda: gma.Authenticator(secret="players").validate_response("")),
-        ("FILE", lambda: gma.file_problems(Path(__file__) / "absent")),
+        ("FILE", lambda: gma.audit(Path(__file__) / "absent")),
     ],
 )
 def test_error_has_its_code_and_survives_pickling(code, call):

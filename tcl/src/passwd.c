@@ -48,6 +48,6 @@ const Command passwd_commands[] = {
     {"::libauth::passwd::verify", "tt*", "password stored ?-option value ...?", verify},
     {"::libauth::passwd::hash", "t*", "password ?-option value ...?", hash},
     {"::libauth::passwd::weakness", "t", "stored ?-raw flag?", weakness},
-    {"::libauth::passwd::file", "v*", "paths ?-option value ...?", create},
+    {"::libauth::passwd::file", "v*", "path ?-option value ...?", create},
     {0},
 };

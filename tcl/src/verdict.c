@@ -57,8 +57,9 @@ static Tcl_Obj *new_unset(const libauth_verdict *verdict) {
 }
 
 static Tcl_Obj *new_reauthenticated(int entered) {
-    return entered == LIBAUTH_ENTERED_NOTHING ? Tcl_NewObj()
-                                              : Tcl_NewBooleanObj(entered == LIBAUTH_ENTERED_AGAIN);
+    return entered == LIBAUTH_REAUTHENTICATED_NOTHING
+               ? Tcl_NewObj()
+               : Tcl_NewBooleanObj(entered == LIBAUTH_REAUTHENTICATED_AGAIN);
 }
 
 int return_verdict(Call *call, libauth_verdict *verdict) {

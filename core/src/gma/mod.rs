@@ -30,7 +30,7 @@ mod wire;
 
 pub use authenticator::Authenticator;
 pub use client::Client;
-pub use password_file::file_problems;
+pub use password_file::audit;
 pub use server::Server;
 
 use crate::{Result, Secret};

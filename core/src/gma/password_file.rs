@@ -20,7 +20,7 @@ pub(super) struct PasswordFile {
 }
 
 /// The lines of a server's password file that are broken or ignored, each with its remedy.
-pub fn file_problems(path: &Path) -> Result<Vec<String>> {
+pub fn audit(path: &Path) -> Result<Vec<String>> {
     let mut file = PasswordFile::read(path)?;
     if file.shared.is_empty() && file.gm.is_empty() && file.personal.is_empty() {
         file.problems.push(no_secret(path).to_string());

@@ -41,14 +41,14 @@ fn every_way_of_saving_gives_the_same_logins() {
         assert_eq!(login(&server, "Ada", "dungeon").as_deref(), Some("GM"), "{form}");
         assert_eq!(login(&server, "Zoë", "a:b c").as_deref(), Some("Zoë"), "{form}");
         assert_eq!(login(&server, "Zoë", "crème"), None, "{form}");
-        assert_eq!(gma::file_problems(file.path()), Ok(Vec::new()), "{form}");
+        assert_eq!(gma::audit(file.path()), Ok(Vec::new()), "{form}");
     }
 }
 
 #[test]
 fn any_one_kind_of_secret_is_enough() {
     for text in ["players\n", "\ndungeon\n", "\n\nAda:own\n"] {
-        assert_eq!(gma::file_problems(saved(text).0.path()), Ok(Vec::new()), "{text:?}");
+        assert_eq!(gma::audit(saved(text).0.path()), Ok(Vec::new()), "{text:?}");
     }
 }
 
@@ -85,7 +85,7 @@ fn comment_that_could_shift_a_secret_is_an_error_that_names_the_line() {
 #[test]
 fn broken_lines_are_reported_without_their_secrets() {
     let (file, server) = saved("players\n\nAda:first\nAda:hunter2\nBram:\nCleo hunter2\n");
-    let problems = gma::file_problems(file.path()).unwrap();
+    let problems = gma::audit(file.path()).unwrap();
     assert_eq!(problems.len(), 3);
     for (problem, words) in problems.iter().zip([":4: \"Ada\"", ":5: \"Bram\"", ":6: no colon"]) {
         assert!(problem.contains(words) && !problem.contains("hunter2"), "{problem}");
@@ -101,7 +101,7 @@ fn file_without_a_secret_is_an_error_unless_the_options_have_one() {
         let (file, server) = saved(text);
         let complaint = format!("{}: there is no secret", file.path().display());
         assert_error(server.clone().build(SystemRandom), ErrorKind::File, &complaint);
-        assert!(gma::file_problems(file.path()).unwrap()[0].starts_with(&complaint));
+        assert!(gma::audit(file.path()).unwrap()[0].starts_with(&complaint));
         assert_eq!(login(&server.secret("given"), "Ada", "given").as_deref(), Some("Ada"));
     }
 }
@@ -109,7 +109,7 @@ fn file_without_a_secret_is_an_error_unless_the_options_have_one() {
 #[test]
 fn line_in_a_windows_code_page_is_reported() {
     let (file, _) = saved(b"cr\xE8me\n5\x80\n# it\x92s a comment\nAda:5\xE2\x82\xAC\n");
-    let problems = gma::file_problems(file.path()).unwrap();
+    let problems = gma::audit(file.path()).unwrap();
     assert_eq!(problems.len(), 1);
     assert!(problems[0].contains(":2: neither UTF-8 nor Latin-1"), "{problems:?}");
 }
