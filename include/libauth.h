@@ -1141,6 +1141,11 @@ int libauth_verdict_reauthenticated(const struct libauth_verdict *verdict);
 int libauth_verdict_status(const struct libauth_verdict *verdict);
 
 /**
+ * The status with its phrase, such as "401 Unauthorized".
+ */
+struct libauth_str libauth_verdict_status_line(const struct libauth_verdict *verdict);
+
+/**
  * The header at `index`, counted from 0. Past the end both parts are absent. A grant has headers too.
  */
 struct libauth_pair libauth_verdict_header(const struct libauth_verdict *verdict,

@@ -60,6 +60,12 @@ pub extern "C" fn libauth_verdict_status(verdict: Option<&libauth_verdict>) -> c
     verdict.map_or(0, |verdict| verdict.0.status().into())
 }
 
+/// The status with its phrase, such as "401 Unauthorized".
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_verdict_status_line(verdict: Option<&libauth_verdict>) -> libauth_str {
+    libauth_str::of(verdict.map(|verdict| verdict.0.status_line()))
+}
+
 /// The header at `index`, counted from 0. Past the end both parts are absent. A grant has headers too.
 #[unsafe(no_mangle)]
 pub extern "C" fn libauth_verdict_header(

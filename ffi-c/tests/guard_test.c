@@ -75,6 +75,7 @@ static void digest_prompts_grants_and_refuses_a_replay(void) {
     libauth_guard_free(guard);
 
     CHECK(!libauth_verdict_granted(prompt) && libauth_verdict_status(prompt) == 401);
+    CHECK(equal(libauth_verdict_status_line(prompt), S("401 Unauthorized")) && !libauth_verdict_status_line(NULL).ptr);
     CHECK(equal(libauth_verdict_body(prompt), S("401 Unauthorized\n")) && !libauth_verdict_user(prompt).ptr);
     CHECK(libauth_verdict_reauthenticated(prompt) == LIBAUTH_REAUTHENTICATED_NOTHING);
     CHECK(libauth_verdict_granted(granted) && libauth_verdict_login(granted));

@@ -17,6 +17,7 @@ is_deeply(
     [ 401, 'no credentials', (undef) x 4, "401 Unauthorized\n", {} ],
     'and tells what to send'
 );
+is( $refusal->status_line, '401 Unauthorized', 'the status has a phrase' );
 like( { $refusal->headers }->{'WWW-Authenticate'}, qr/^Digest /, 'headers are names and values' );
 is( scalar $refusal->headers, scalar( () = $refusal->headers ), 'or their number' );
 

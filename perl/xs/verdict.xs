@@ -33,6 +33,14 @@ status(libauth_verdict *self)
     RETURN_VALUE(sv_2mortal(newSViv(libauth_verdict_status(self))));
 
 void
+status_line(libauth_verdict *self)
+  PREINIT:
+    libauth_str line;
+  PPCODE:
+    line = libauth_verdict_status_line(self);
+    RETURN_VALUE(newSVpvn_flags(line.ptr, line.len, SVs_TEMP));
+
+void
 headers(libauth_verdict *self)
   PREINIT:
     libauth_pair header;

@@ -53,7 +53,7 @@ impl Verdict {
 
     /// The status with its phrase, as WSGI wants it, such as "401 Unauthorized".
     #[getter]
-    fn status_line(&self) -> String {
+    fn status_line(&self) -> &'static str {
         self.0.status_line()
     }
 

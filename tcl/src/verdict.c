@@ -76,6 +76,7 @@ int return_verdict(Call *call, libauth_verdict *verdict) {
     put_field(dict, "login", Tcl_NewBooleanObj(libauth_verdict_login(verdict)));
     put_field(dict, "reauthenticated", new_reauthenticated(libauth_verdict_reauthenticated(verdict)));
     put_field(dict, "status", Tcl_NewWideIntObj(libauth_verdict_status(verdict)));
+    put_field(dict, "status_line", new_text(libauth_verdict_status_line(verdict), false));
     put_field(dict, "headers", new_pairs(verdict, libauth_verdict_header, true));
     put_field(dict, "body", new_text(libauth_verdict_body(verdict), true));
     put_field(dict, "reason", new_text(libauth_verdict_reason(verdict), raw));

@@ -184,7 +184,7 @@ impl Verdict {
     }
 
     /// The status with its phrase, such as `401 Unauthorized`.
-    pub fn status_line(&self) -> String {
+    pub fn status_line(&self) -> &'static str {
         status_line(self.status)
     }
 
@@ -233,17 +233,16 @@ impl fmt::Debug for Verdict {
     }
 }
 
-fn status_line(status: u16) -> String {
-    let phrase = match status {
-        200 => "OK",
-        303 => "See Other",
-        400 => "Bad Request",
-        401 => "Unauthorized",
-        403 => "Forbidden",
-        407 => "Proxy Authentication Required",
-        413 => "Content Too Large",
-        429 => "Too Many Requests",
-        _ => "Internal Server Error",
-    };
-    format!("{status} {phrase}")
+fn status_line(status: u16) -> &'static str {
+    match status {
+        200 => "200 OK",
+        303 => "303 See Other",
+        400 => "400 Bad Request",
+        401 => "401 Unauthorized",
+        403 => "403 Forbidden",
+        407 => "407 Proxy Authentication Required",
+        413 => "413 Content Too Large",
+        429 => "429 Too Many Requests",
+        _ => "500 Internal Server Error",
+    }
 }
