@@ -1193,8 +1193,9 @@ libauth_status libauth_verdict_cgi_reply(const struct libauth_verdict *verdict,
 
 /**
  * Gives a copy of the verdict with a site's own page as its body. Each "[% name %]" in
- * `page_template` becomes that one of `values`, or else of the verdict's own, escaped for HTML.
- * `values` may be NULL if `count` is 0.
+ * `page_template` becomes that one of the verdict's own values, or else of `values`, escaped for
+ * HTML. `values` may be a visitor's fields: they never supply login_script, action, redirect,
+ * script_name, path_info, error or notice. `values` may be NULL if `count` is 0.
  */
 LIBAUTH_MUST_USE
 libauth_status libauth_verdict_with_page(const struct libauth_verdict *verdict,

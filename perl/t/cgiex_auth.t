@@ -108,6 +108,20 @@ like( $printed, qr{\r\n\r\nNo[.] &#60;b&#62; <script></script>\z}, 'its template
 }
 like( $printed, qr{\r\n\r\nb /app <script }, "a visitor's fields replace no value of the page" );
 
+my %hooks = (
+    'a reshaped field is no script' =>
+      [ { login_script => [qw(<i> <b>)] }, { login_script => '<i>' }, qr{\A/app <script } ],
+    'a hook may replace the script and the action' =>
+      [ {}, { login_script => '<i>[% action %]', action => '/b' }, qr{\A/b <i>\[% action %\]\z} ],
+);
+for my $case ( sort keys %hooks ) {
+    my ( $sent, $given, $wanted ) = @{ $hooks{$case} };
+    my $print = sub { $_[0]->basic_login_page($given) };
+    my @page  = ( hook_print => $print, basic_login_template => '[% action %] [% login_script %]' );
+    run( auth( undef, form => $sent, @page ) );
+    like( $printed =~ s/.*?\r\n\r\n//sr, $wanted, $case );
+}
+
 my $old = cgiex_token( 'opensesame', join q{/}, time - 100, 0 );
 for my $hooks ( [], [ hook_verify_userpass => $verify ] ) {
     ok( run( auth( $old, @{$hooks} ) ), 'a token is good for a while' );

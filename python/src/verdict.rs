@@ -106,7 +106,10 @@ impl Verdict {
     }
 
     /// A copy with a site's own page as its body. Each "[% name %]" in the template becomes that
-    /// one of `values`, or else of the verdict's own, escaped for HTML.
+    /// one of the verdict's own values, or else of `values`, escaped for HTML.
+    ///
+    /// `values` may be a visitor's fields: they never supply login_script, action, redirect,
+    /// script_name, path_info, error or notice.
     #[pyo3(signature = (template, values=None))]
     fn with_page(&self, template: &Object<'_>, values: Option<&Object<'_>>) -> PyResult<Self> {
         boundary(|| {

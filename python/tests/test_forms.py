@@ -126,8 +126,9 @@ def test_given_fields_and_cookies_reach_the_guard():
     page = guard.check(request).with_page("[% user %] [% key_pass %]")
     assert (page.granted, page.body.decode()) == (False, "&#60;é&#62; ce_pass")
     assert page.with_page("[% user %] [% site %]", {"site": "A&B", "user": "é"}).body == (
-        "é A&#38;B".encode()
+        "&#60;é&#62; A&#38;B".encode()
     )
+    assert b"<i>" not in page.with_page("[% login_script %]", {"login_script": "<i>"}).body
     request.set_fields([])
     request.set_cookies({"ce_auth": base64.b64encode(f"ada:{token_1(f'{THEN}/1')}".encode())})
     assert guard.check(request).user == "ada"

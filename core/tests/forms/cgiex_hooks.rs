@@ -97,11 +97,27 @@ fn own_page_is_filled_from_the_template_values() {
 }
 
 #[test]
-fn given_values_add_to_a_pages_own_and_replace_them() {
+fn given_values_add_to_a_pages_own_and_replace_none() {
     let given: [(&[u8], &[u8]); 2] = [(b"site", b"<Caf\xe9>"), (b"key_user", b"who")];
     let refusal = site(PASSWORD, &[]).post("/app", &[]);
     let page = refusal.with_page(b"[% site %] [% key_user %] [% key_logout %]", &given);
-    assert_eq!(body(&page), "&#60;Café&#62; who logout");
+    assert_eq!(body(&page), "&#60;Café&#62; ce_user logout");
+}
+
+#[test]
+fn a_visitors_fields_supply_no_script_destination_or_message() {
+    let mut browser = site(PASSWORD, &[]);
+    let (page, script) = (browser.get("/app"), browser.get("/app?libauth_script=1"));
+    assert!(script.values().is_empty());
+    for name in
+        ["login_script", "action", "redirect", "script_name", "path_info", "error", "notice"]
+    {
+        let template = format!("[% {name} %]");
+        for verdict in [&page, &script] {
+            let filled = verdict.with_page(template.as_bytes(), &[(name.as_bytes(), b"<i>")]);
+            assert_eq!(body(&filled), body(&verdict.with_page(template.as_bytes(), &[])));
+        }
+    }
 }
 
 #[test]

@@ -19,6 +19,11 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'unsafe-i
 const HIDE_NAMED_PASSWORDS: &str =
     "<style>input[type=password][name]:not([name='']) { display: none !important; }</style>";
 
+/// Values that run in the browser, say where a password goes, or speak for the guard. Not every
+/// verdict has them, and a visitor's field must not fill the gap.
+const RESERVED: [&str; 7] =
+    ["login_script", "action", "redirect", "script_name", "path_info", "error", "notice"];
+
 pub(crate) const FAILED: &str = "The user name or password is not right.";
 pub(crate) const NEEDS_SCRIPT: &str =
     "This page needs JavaScript, so that your password is never sent.";
@@ -81,12 +86,16 @@ pub(crate) fn no_cookies(mut values: Values) -> Result<Verdict> {
 
 impl Verdict {
     /// This verdict with a site's own page as its body. Each `[% name %]` in the template becomes
-    /// that one of `values`, or else of the verdict's [own](Self::values), escaped for HTML.
+    /// that one of the verdict's [own](Self::values) values, or else of `values`, escaped for HTML.
     /// An unknown name becomes nothing.
+    ///
+    /// `values` may be a visitor's fields. They never supply `login_script`, which alone is not
+    /// escaped, nor `action`, `redirect`, `script_name`, `path_info`, `error` or `notice`.
     pub fn with_page(&self, template: &[u8], values: &[(&[u8], &[u8])]) -> Self {
-        let given = values.iter().map(|(name, value)| (text(name), text(value)));
         let own = self.values.iter().map(|(name, value)| (Cow::from(*name), Cow::from(value)));
-        let html = render(&text(template), &given.chain(own).collect::<Vec<_>>());
+        let given = values.iter().map(|(name, value)| (text(name), text(value)));
+        let given = given.filter(|(name, _)| !RESERVED.contains(&name.as_ref()));
+        let html = render(&text(template), &own.chain(given).collect::<Vec<_>>());
         self.clone().with_body(HTML, html).without_header("Content-Security-Policy")
     }
 

@@ -104,15 +104,21 @@ sub login_script { my ($self) = @_; return $self->_prompt->values->{login_script
 
 sub basic_login_page {
     my ( $self, $form ) = @_;
+    $form //= {};
     my $prompt = $self->_prompt;
-    my $values = $prompt->values;
-    my %filled = ( %{$values}, %{ $form // {} } );
+    my $values = { notice => q{}, login_script => q{}, %{ $prompt->values } };
+    my %filled = ( %{$values}, %{$form} );
     my $sent   = $self->form;
+
+    # It is markup, so no field of that name is trusted, however the caller has reshaped it.
+    local $self->{_refusal} = $prompt;
+    $filled{login_script} = $self->login_script($form)
+      if exists $sent->{login_script} || !exists $form->{login_script};
     my $is_own = $self->_is_replaced('basic_login_template');
     for my $name ( keys %{$values} ) {
         my $given = $filled{$name} // q{};
 
-        # A caller may pass the visitor's fields, which must not become the script or the action.
+        # A caller may pass the visitor's fields, which must not become the action, say.
         if ( defined $sent->{$name} && $sent->{$name} eq $given ) {
             $filled{$name} = $values->{$name};
         }
@@ -123,7 +129,17 @@ sub basic_login_page {
     return _print_page($prompt) if !$is_own;
     my $template = $self->basic_login_template;
     utf8::encode($template) if $template =~ /[^\0-\xff]/;
-    return _print_page( $prompt->with_page( $template, bytes_of( \%filled ) ) );
+    return _print_page( $prompt->with_page(q{}), _fill( $prompt, $template, bytes_of( \%filled ) ) );
+}
+
+# A hook may replace any value, even the script, which with_page lets no caller do. So the values
+# go by other names, and the script is put in afterwards.
+sub _fill {
+    my ( $prompt, $template, $values ) = @_;
+    my %renamed = map { ( "hook.$_" => $values->{$_} ) } keys %{$values};
+    my @parts   = split /\[%\s*login_script\s*%\]/, $template, -1;
+    s/\[%\s*(.*?)%\]/[% hook.$1%]/gs for @parts;
+    return join $values->{login_script}, map { $prompt->with_page( $_, \%renamed )->body } @parts;
 }
 
 sub basic_login_template {
@@ -275,8 +291,8 @@ sub _refuse {
 
 # What _refuse has left for hook_print. HEAD gets no body (RFC 3875, 4.3.3).
 sub _print_page {
-    my ($verdict) = @_;
-    my $body = $ENV{REQUEST_METHOD} eq 'HEAD' ? q{} : $verdict->body;
+    my ( $verdict, $page ) = @_;
+    my $body = $ENV{REQUEST_METHOD} eq 'HEAD' ? q{} : $page // $verdict->body;
     return _print( ( grep { /^Content-/ } _header_lines($verdict) ), "\r\n", $body );
 }
 
