@@ -1,49 +1,72 @@
 """Runs a Haver or GMA login over a socket."""
 
+import math
 import socket
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from libauth import Handshake, LimitError, OptionError
 
 __all__ = ["run"]
+
+_TIMEOUT = 30.0
+# A socket's time-out has to fit a C int of milliseconds.
+_LONGEST_WAIT = 2_000_000
 
 
 class _TimedOutError(LimitError, TimeoutError):
     """LIMIT, as in Perl and Tcl, and also what callers of a socket catch."""
 
 
-def run(handshake: Handshake, connection: socket.socket, timeout: float = 30.0) -> bool:
+class _PeerGoneError(Exception):
+    """Unlike a ConnectionError, it cannot have come from a lookup."""
+
+
+def run(handshake: Handshake, connection: socket.socket, timeout: float | None = _TIMEOUT) -> bool:
     """Runs either side of a login to its end, and tells whether it was granted.
 
     A peer that hangs up is denied. The whole login has `timeout` seconds, so a peer gains nothing
     by sending slowly; then comes a LimitError that is a TimeoutError too. What arrived after the
     login is in `handshake.unread`.
     """
-    if not timeout > 0:
-        raise OptionError('option "timeout" must be a number of seconds above 0')
-    deadline = time.monotonic() + timeout
-
-    def in_time() -> socket.socket:
-        left = deadline - time.monotonic()
-        if left <= 0:
-            raise TimeoutError
-        connection.settimeout(left)
-        return connection
+    seconds = _TIMEOUT if timeout is None else timeout
+    if not isinstance(seconds, int | float) or not 0 < seconds < math.inf:
+        raise OptionError('option "timeout" must be a finite number of seconds above 0')
+    deadline = time.monotonic() + seconds
 
     def send(data: bytes) -> None:
         if data:
-            in_time().sendall(data)
+            with _until(deadline, connection):
+                connection.sendall(data)
+
+    def receive() -> bytes:
+        with _until(deadline, connection):
+            return connection.recv(4096)
 
     own_timeout = connection.gettimeout()
     try:
         send(handshake.start())
-        while not handshake.done and (data := in_time().recv(4096)):
+        while not handshake.done and (data := receive()):
             send(handshake.feed(data))
-    except (BrokenPipeError, ConnectionAbortedError, ConnectionResetError):
+    except _PeerGoneError:
         return False
-    except TimeoutError:
-        raise _TimedOutError("the login did not end within its time-out") from None
     finally:
         handshake.close()
         connection.settimeout(own_timeout)
     return handshake.granted
+
+
+@contextmanager
+def _until(deadline: float, connection: socket.socket) -> Iterator[None]:
+    """Goes around one call on the socket and nothing else, since a lookup has sockets too."""
+    try:
+        left = deadline - time.monotonic()
+        if left <= 0:
+            raise TimeoutError
+        connection.settimeout(min(left, _LONGEST_WAIT))
+        yield
+    except (BrokenPipeError, ConnectionAbortedError, ConnectionResetError):
+        raise _PeerGoneError from None
+    except TimeoutError:
+        raise _TimedOutError("the login did not end within its time-out") from None

@@ -65,7 +65,30 @@ def test_time_out_covers_the_whole_login(ends):
         ends[0].close()
 
 
-@pytest.mark.parametrize("timeout", [0, -1, float("nan")])
+@pytest.mark.parametrize("timeout", [0, -1, float("nan"), float("inf"), "5"])
 def test_time_out_must_be_above_zero(ends, timeout):
     with pytest.raises(OptionError, match="above 0"):
         sockets.run(gma.Server(secret="mine"), ends[0], timeout=timeout)
+
+
+@pytest.mark.parametrize("timeout", [None, 1e300])
+def test_time_out_may_be_none_or_huge(ends, timeout):
+    ends[1].shutdown(socket.SHUT_WR)
+    assert sockets.run(gma.Server(secret="mine"), ends[0], timeout=timeout) is False
+
+
+@pytest.mark.parametrize("kind", [BrokenPipeError, ConnectionResetError, TimeoutError])
+def test_error_of_a_lookup_is_not_taken_for_the_peers(ends, kind):
+    error = kind("the database")
+
+    def lookup(user):
+        raise error
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(sockets.run, gma.Client(user="Ada", secret="mine"), ends[1])
+        try:
+            with pytest.raises(kind) as raised:
+                sockets.run(gma.Server(secret="mine", lookup=lookup), ends[0])
+        finally:
+            ends[0].close()
+    assert raised.value is error
