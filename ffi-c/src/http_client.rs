@@ -3,7 +3,6 @@
 use std::ffi::c_int;
 use std::mem::MaybeUninit;
 
-use libauth_core::ErrorKind;
 use libauth_core::SystemRandom;
 use libauth_core::http::{self, Client, Exchange};
 
@@ -166,9 +165,7 @@ pub extern "C" fn libauth_http_exchange_reply(
     again: Option<&mut MaybeUninit<bool>>,
 ) -> libauth_status {
     produce(again, || {
-        let refuse = |_| ErrorKind::Argument.error("status must be an HTTP status code");
-        let (status, headers) =
-            (status.try_into().map_err(refuse)?, text::headers(&headers, count)?);
+        let headers = text::headers(&headers, count)?;
         given(exchange, "exchange")?.0.reply(status, &headers, body.optional())
     })
 }

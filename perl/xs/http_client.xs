@@ -73,8 +73,6 @@ reply(libauth_http_exchange *self, uint32_t status, SV *headers, maybe_text body
     pair_array pairs;
     bool again;
   PPCODE:
-    if (!status)
-        fail(aTHX_ LIBAUTH_ERROR_ARGUMENT, "status must be the reply's, such as 401");
     pairs = named_values_of(aTHX_ headers, "header");
     check(aTHX_ libauth_http_exchange_reply(self, (int)status, pairs.items, pairs.count, body,
                                             &again));

@@ -92,9 +92,10 @@ def test_none_is_a_stream_and_no_body_an_empty_one():
     assert fields(empty.header[1])["response"] == proof(empty.header[1], "PUT", "")
 
 
-def test_status_does_not_wrap_around():
+@pytest.mark.parametrize("status", [0, 99, 1000, 65536 + 401])
+def test_status_has_three_digits(status):
     with pytest.raises(libauth.ArgumentError, match="status"):
-        http.Client("ada", "mine").exchange("GET", URL).reply(65536 + 401, [])
+        http.Client("ada", "mine").exchange("GET", URL).reply(status, [])
 
 
 @pytest.fixture

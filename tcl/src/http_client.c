@@ -19,14 +19,8 @@ static int reply(Call *call) {
     libauth_pair *headers;
     size_t count;
     bool again;
-    if (get_number(call, call->value[0], "status", &status) != TCL_OK) {
-        return TCL_ERROR;
-    }
-    if (status == 0) {
-        return fail(call, LIBAUTH_ERROR_ARGUMENT,
-                    Tcl_NewStringObj("status must be the reply's, such as 401", -1));
-    }
-    if (get_pairs(call, call->value[1], "headers", &headers, &count) != TCL_OK ||
+    if (get_number(call, call->value[0], "status", &status) != TCL_OK ||
+        get_pairs(call, call->value[1], "headers", &headers, &count) != TCL_OK ||
         check(call, libauth_http_exchange_reply(call->handle, (int)status, headers, count,
                                                 call->arg[2], &again)) != TCL_OK) {
         return TCL_ERROR;

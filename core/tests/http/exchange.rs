@@ -187,3 +187,13 @@ fn threads_never_share_a_count() {
     });
     assert_eq!(counts, (2..=401).collect());
 }
+
+#[test]
+fn a_status_has_three_digits() {
+    let mut exchange = get(&client(|settings| settings), "http://a.example/");
+    let mut reply = |status: i64| exchange.reply(status, &[("Server", "s")], None);
+    assert_eq!([100, 999].map(&mut reply), [Ok(false), Ok(false)]);
+    for status in [-1, 0, 99, 1000, 65536 + 401] {
+        assert_eq!(reply(status).unwrap_err().kind(), ErrorKind::Argument, "{status}");
+    }
+}

@@ -1,7 +1,6 @@
 //! `libauth.http.Client` and `Exchange`. Only a large body is worth releasing the GIL for.
 
-use libauth_core::Secret;
-use libauth_core::{ErrorKind, SystemRandom, http};
+use libauth_core::{Secret, SystemRandom, http};
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
@@ -160,8 +159,7 @@ impl Exchange {
         body: Option<&Object<'_>>,
     ) -> PyResult<bool> {
         boundary(|| {
-            let refuse = |_| ErrorKind::Argument.error("status must be an HTTP status code");
-            let (status, body) = (u16::try_from(status).map_err(refuse)?, optional(body, "body")?);
+            let body = optional(body, "body")?;
             let pairs = headers::pairs(headers, "headers")?;
             let headers = pairs.iter().map(headers::header).collect::<Result<Vec<_>>>()?;
             let pace = Pace::for_bytes(self.length + body.as_deref().map_or(0, <[u8]>::len));

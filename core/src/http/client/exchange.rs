@@ -80,7 +80,7 @@ impl Exchange {
     /// result, even a 401. It is an error if the server's `rspauth` is wrong.
     pub fn reply<N, V>(
         &mut self,
-        status: u16,
+        status: impl Into<i64>,
         headers: &[(N, V)],
         body: Option<&[u8]>,
     ) -> Result<bool>
@@ -88,6 +88,10 @@ impl Exchange {
         N: AsRef<[u8]>,
         V: AsRef<[u8]>,
     {
+        let status = status.into();
+        if !(100..=999).contains(&status) {
+            return Err(ErrorKind::Argument.error("status must be from 100 to 999, such as 401"));
+        }
         let Some(origin) = &self.origin else { return Ok(false) };
         let (party, shared) = (self.party(), &self.client.0);
         let named = |name: &'static str| {
@@ -100,7 +104,7 @@ impl Exchange {
             lock(&shared.origins).learn(origin, Target::parse(&self.uri).path, challenge)
         };
 
-        if status != party.status {
+        if status != i64::from(party.status) {
             if let Some(Answer { challenge, sent: Some(sent), .. }) = &self.answer {
                 let info = named(party.info).collect::<Vec<_>>().join(&b',');
                 if let Some(next) = challenge.confirm(sent, &info, body)? {
