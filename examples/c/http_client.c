@@ -60,7 +60,8 @@ static int pass_on(libauth_http_exchange *exchange, const char *reply, size_t si
     size_t count = 0;
     for (const char *line = strstr(reply, "\r\n") + 2; line < blank; line = strstr(line, "\r\n") + 2) {
         size_t name = strcspn(line, ":\r"), all = strcspn(line, "\r");
-        if (name == all || count == MOST_HEADERS) fail("the reply's headers are broken or too many");
+        if (name == all) continue;
+        if (count == MOST_HEADERS) fail("the reply has too many headers");
         headers[count++] = (libauth_pair){{line, name}, {line + name + 1, all - name - 1}};
     }
     libauth_str body = libauth_bytes(blank + 4, size - (size_t)(blank + 4 - reply));

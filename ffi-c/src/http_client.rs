@@ -165,7 +165,7 @@ pub extern "C" fn libauth_http_exchange_reply(
     again: Option<&mut MaybeUninit<bool>>,
 ) -> libauth_status {
     produce(again, || {
-        let headers = text::headers(&headers, count)?;
+        let headers = text::pairs(&headers, count, "headers")?;
         given(exchange, "exchange")?.0.reply(status, &headers, body.optional())
     })
 }

@@ -24,7 +24,8 @@ pub extern "C" fn libauth_request_new(
 ) -> libauth_status {
     create(out, || {
         let mut request = Request::new(method.bytes("method")?, target.bytes("target")?);
-        for (name, value) in text::headers(&headers, count)? {
+        for (name, value) in text::pairs(&headers, count, "headers")? {
+            Request::check_header_name(name)?;
             request.add_header(name, value);
         }
         Ok(libauth_request(request))

@@ -5,7 +5,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::{mem, ptr, slice};
 
-use libauth_core::{Request, Result, Secret};
+use libauth_core::{Result, Secret};
 use zeroize::Zeroize;
 
 use crate::status::given;
@@ -128,12 +128,6 @@ pub(crate) fn pairs<'a>(
         .iter()
         .map(|pair| Ok((pair.name.bytes(name)?, pair.value.bytes(name)?)))
         .collect()
-}
-
-pub(crate) fn headers(start: &*const libauth_pair, count: usize) -> Result<Vec<(&[u8], &[u8])>> {
-    let headers = pairs(start, count, "headers")?;
-    headers.iter().try_for_each(|(name, _)| Request::check_header_name(name))?;
-    Ok(headers)
 }
 
 /// Borrowing the pointer keeps the result within the call.

@@ -50,5 +50,6 @@ like( failure( sub { $exchange->reply( 'OK', [] ) } ), qr/^ARGUMENT: status/, 'a
 
 my $begun = Authen::Libauth::HTTP::Client->new(qw(ada x))->exchange( GET => 'http://example.org/' );
 like( failure( sub { $begun->reply( undef, [] ) } ), qr/^ARGUMENT: status/, 'a reply needs a status' );
+ok( !$begun->reply( 200, [ 'X Foo' => 1 ] ), "a server's odd header is skipped" );
 
 done_testing;

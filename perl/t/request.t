@@ -25,6 +25,11 @@ ok( $guard->check( request( headers => $shapes{$_}, https => 1 ) ), "headers may
 is( $guard->check( request( headers => [ Authorization => [ $basic, $basic ] ] ) )->status,
     400, 'a repeated header stays repeated' );
 
+my %odd = ( REQUEST_METHOD => 'GET', 'HTTP_X FOO' => 1, HTTP_AUTHORIZATION => $basic );
+ok( $guard->check($_), "a client's odd header is passed over" )
+  for request( headers => [ 'X Foo' => 1, Authorization => $basic ] ),
+  Authen::Libauth::Request->from_environment( \%odd );
+
 $guard->check( request( headers => [ Authorization => 'Basic YWRhOng=' ], address => '192.0.2.1' ) );
 is_deeply(
     [

@@ -1,6 +1,6 @@
 //! Headers and CGI variables, whose bytes need not be UTF-8.
 
-use libauth_core::{ErrorKind, Request, Secret};
+use libauth_core::{ErrorKind, Secret};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyList, PyString, PyTuple};
@@ -86,9 +86,7 @@ fn pair<'py>(item: &Object<'py>, name: &str) -> Result<Pair<Object<'py>>> {
 }
 
 pub(crate) fn header<'a>((name, value): &'a Pair<Object<'_>>) -> Result<Pair<Text<'a>>> {
-    let name = octets(name, "a header's name")?;
-    Request::check_header_name(&name)?;
-    Ok((name, octets(value, "a header's value")?))
+    Ok((octets(name, "a header's name")?, octets(value, "a header's value")?))
 }
 
 /// Unlike a header, a decoded field is ordinary text.

@@ -48,6 +48,7 @@ impl Request {
             let pairs = headers.map(|headers| headers::pairs(headers, "headers")).transpose()?;
             for pair in pairs.iter().flatten() {
                 let (name, value) = headers::header(pair)?;
+                Inner::check_header_name(&name)?;
                 request.add_header(name, value);
             }
             optional(body, "body")?.map(|body| request.set_body(body));

@@ -122,3 +122,7 @@ def test_example_logs_in_to_a_wsgi_server(url, password, result):
     command = [sys.executable, EXAMPLE, url, "ada", password]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stdout) == result
+
+
+def test_odd_header_of_a_server_is_skipped():
+    assert http.Client("ada", "mine").exchange("GET", URL).reply(200, [("X Foo", "1")]) is False

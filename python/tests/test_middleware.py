@@ -250,3 +250,11 @@ def test_asgi_passes_lifespan_and_refuses_what_it_does_not_know(members):
     assert Asgi(members(), type="lifespan").seen
     with pytest.raises(libauth.ArgumentError, match="'webtransport'"):
         Asgi(members(optional=True), type="webtransport")
+
+
+@pytest.mark.parametrize("name", ["X Foo", "X\tFoo", " ", "\xff", ":path", "Authorization "])
+def test_odd_header_of_a_client_gets_a_verdict(members, name):
+    guard = members()
+    assert guard.check(libauth.Request("GET", "/", [(name, "1")])).status == 401
+    assert Wsgi(guard, **{f"HTTP_{name.upper()}": "1"}).status == "401 Unauthorized"
+    assert Asgi(guard, headers=[(name.encode("latin-1"), b"1")]).sent[0]["status"] == 401

@@ -74,14 +74,7 @@ proc ::libauth::http::Attempt {exchange options} {
 
 proc ::libauth::http::Reply {exchange token} {
     set body [expr {[$exchange needs_reply_body] ? [list [::http::data $token]] : {}}]
-    # The http package takes any line with a colon for a header, even a folded one.
-    set headers {}
-    foreach {name value} [::http::meta $token] {
-        if {![regexp {\s} $name]} {
-            lappend headers $name $value
-        }
-    }
-    $exchange reply [::http::ncode $token] $headers {*}$body
+    $exchange reply [::http::ncode $token] [::http::meta $token] {*}$body
 }
 
 # Headers are bytes, and the http package would put them through the system encoding.

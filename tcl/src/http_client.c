@@ -20,7 +20,7 @@ static int reply(Call *call) {
     size_t count;
     bool again;
     if (get_number(call, call->value[0], "status", &status) != TCL_OK ||
-        get_pairs(call, call->value[1], "headers", &headers, &count) != TCL_OK ||
+        get_headers(call, call->value[1], &headers, &count) != TCL_OK ||
         check(call, libauth_http_exchange_reply(call->handle, (int)status, headers, count,
                                                 call->arg[2], &again)) != TCL_OK) {
         return TCL_ERROR;

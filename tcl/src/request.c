@@ -62,7 +62,7 @@ static int make_from_parts(Call *call, Tcl_Obj *request) {
     size_t count = 0;
     if (get_bytes(call, method, "method", &verb) != TCL_OK ||
         get_bytes(call, target, "target", &path) != TCL_OK ||
-        (headers != NULL && get_pairs(call, headers, "headers", &pairs, &count) != TCL_OK)) {
+        (headers != NULL && get_headers(call, headers, &pairs, &count) != TCL_OK)) {
         return TCL_ERROR;
     }
     return check(call, libauth_request_new(verb, path, pairs, count, &call->request));

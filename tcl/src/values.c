@@ -102,6 +102,30 @@ int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, s
     return TCL_OK;
 }
 
+static bool holds_only_pairs(Tcl_Obj *list) {
+    Tcl_Size length, words;
+    Tcl_Obj **items;
+    if (Tcl_ListObjGetElements(NULL, list, &length, &items) != TCL_OK) {
+        return false;
+    }
+    for (Tcl_Size i = 0; i < length; i++) {
+        if (Tcl_ListObjLength(NULL, items[i], &words) != TCL_OK || words != 2) {
+            return false;
+        }
+    }
+    return length > 0;
+}
+
+/* Nested pairs would pass for odd names and values, and each header in them would be missed. */
+int get_headers(Call *call, Tcl_Obj *list, libauth_pair **out, size_t *count) {
+    if (holds_only_pairs(list)) {
+        return fail(call, LIBAUTH_ERROR_ARGUMENT,
+                    Tcl_NewStringObj("headers must be a flat list; give each name and value apart, "
+                                     "not nested pairs or whole lines", -1));
+    }
+    return get_pairs(call, list, "headers", out, count);
+}
+
 Tcl_Obj *get_field(Tcl_Obj *dict, const char *key) {
     Tcl_Obj *name = Tcl_NewStringObj(key, -1), *value;
     Tcl_IncrRefCount(name);

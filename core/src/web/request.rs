@@ -53,12 +53,13 @@ impl Request {
         self
     }
 
-    /// For the bindings. A list of whole lines, or in Tcl of nested pairs, passes for names and
-    /// values, and each header in it would be missed. Only the space in a name gives it away.
+    /// For the bindings. A list of whole lines passes for names and values, and each header in it
+    /// would be missed. The colon gives it away: no peer can put one into a name, except at the
+    /// start, as in HTTP/2. Any other odd name may be a peer's, and just matches nothing.
     pub fn check_header_name(name: &[u8]) -> Result<()> {
-        if name.iter().any(u8::is_ascii_whitespace) {
+        if name.iter().skip(1).any(|&byte| byte == b':') {
             return Err(ErrorKind::Argument.error(
-                "a header's name holds a space; give each name and value apart, not whole lines",
+                "a header's name holds a colon; give each name and value apart, not whole lines",
             ));
         }
         Ok(())

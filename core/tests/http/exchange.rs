@@ -197,3 +197,15 @@ fn a_status_has_three_digits() {
         assert_eq!(reply(status).unwrap_err().kind(), ErrorKind::Argument, "{status}");
     }
 }
+
+#[test]
+fn odd_headers_of_a_server_are_skipped_and_whole_lines_refused() {
+    let mut exchange = get(&client(|settings| settings), "http://a.example/");
+    let odd = [("X Foo", "1"), (":status", "401"), ("", ""), ("WWW-Authenticate ", BASIC)];
+    assert_eq!(exchange.reply(401, &odd, None), Ok(false));
+    assert_eq!(exchange.reply(401, &[odd[0], ("WWW-Authenticate", BASIC)], None), Ok(true));
+    for line in ["Server: s", "Server:s"] {
+        let error = exchange.reply(401, &[(line, "WWW-Authenticate: Basic")], None).unwrap_err();
+        assert!(error.to_string().contains("whole lines"), "{error}");
+    }
+}

@@ -8,7 +8,7 @@ use super::origin::Origin;
 use super::{Client, Retries, lock};
 use crate::http::Party;
 use crate::web::url::{self, Target};
-use crate::{ErrorKind, Result, Secret};
+use crate::{ErrorKind, Request, Result, Secret};
 
 /// Send the request with [`header`](Self::header), if there is one, and pass the reply to
 /// [`reply`](Self::reply). Repeat while that is true. A redirect starts a new exchange.
@@ -92,6 +92,7 @@ impl Exchange {
         if !(100..=999).contains(&status) {
             return Err(ErrorKind::Argument.error("status must be from 100 to 999, such as 401"));
         }
+        headers.iter().try_for_each(|(name, _)| Request::check_header_name(name.as_ref()))?;
         let Some(origin) = &self.origin else { return Ok(false) };
         let (party, shared) = (self.party(), &self.client.0);
         let named = |name: &'static str| {
