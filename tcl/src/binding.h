@@ -84,6 +84,7 @@ int get_number(Call *call, Tcl_Obj *value, const char *what, uint32_t *out);
 int get_flag(Call *call, Tcl_Obj *value, libauth_status status, const char *what, bool *out);
 int get_raw(Call *call, Tcl_Obj *value);
 int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count);
+int get_text_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count);
 int get_headers(Call *call, Tcl_Obj *list, libauth_pair **out, size_t *count);
 /* NULL if there is no such key, or `dict` is no dict. */
 Tcl_Obj *get_field(Tcl_Obj *dict, const char *key);

@@ -84,7 +84,8 @@ int get_raw(Call *call, Tcl_Obj *value) {
 }
 
 /* Read as a list, because a dict would drop a repeated header. */
-int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count) {
+static int encode_pairs(Call *call, Tcl_Obj *list, bool raw, const char *what, libauth_pair **out,
+                        size_t *count) {
     Tcl_Size length;
     Tcl_Obj **items;
     if (Tcl_ListObjGetElements(NULL, list, &length, &items) != TCL_OK || length % 2 != 0) {
@@ -94,12 +95,20 @@ int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, s
     *count = (size_t)length / 2;
     *out = scratch(call, *count * sizeof **out);
     for (size_t i = 0; i < *count; i++) {
-        if (get_bytes(call, items[2 * i], what, &(*out)[i].name) != TCL_OK ||
-            get_bytes(call, items[2 * i + 1], what, &(*out)[i].value) != TCL_OK) {
+        if (encode(call, items[2 * i], raw, what, &(*out)[i].name) != TCL_OK ||
+            encode(call, items[2 * i + 1], raw, what, &(*out)[i].value) != TCL_OK) {
             return TCL_ERROR;
         }
     }
     return TCL_OK;
+}
+
+int get_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count) {
+    return encode_pairs(call, list, true, what, out, count);
+}
+
+int get_text_pairs(Call *call, Tcl_Obj *list, const char *what, libauth_pair **out, size_t *count) {
+    return encode_pairs(call, list, call->raw, what, out, count);
 }
 
 static bool holds_only_pairs(Tcl_Obj *list) {

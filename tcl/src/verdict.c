@@ -107,32 +107,13 @@ int get_session(Call *call, Tcl_Obj *value, libauth_str *out) {
     return get_text(call, id != NULL ? id : value, "session", out);
 }
 
-/* Unlike fields and headers, the values are text. */
-static int get_values(Call *call, libauth_pair **out, size_t *count) {
-    Tcl_Size length = 0;
-    Tcl_Obj **items;
-    bool is_given = call->count % 2 == 1;
-    if (is_given && (Tcl_ListObjGetElements(NULL, call->value[2], &length, &items) != TCL_OK ||
-                     length % 2 != 0)) {
-        return fail(call, LIBAUTH_ERROR_ARGUMENT, Tcl_NewStringObj("values must be a dict", -1));
-    }
-    *count = (size_t)length / 2;
-    *out = scratch(call, *count * sizeof **out);
-    for (size_t i = 0; i < *count; i++) {
-        if (get_text(call, items[2 * i], "values", &(*out)[i].name) != TCL_OK ||
-            get_text(call, items[2 * i + 1], "values", &(*out)[i].value) != TCL_OK) {
-            return TCL_ERROR;
-        }
-    }
-    return TCL_OK;
-}
-
 static int with_page(Call *call) {
     const libauth_verdict *verdict;
     libauth_verdict *copy;
     libauth_pair *values = NULL;
     size_t count = 0;
-    if (get_values(call, &values, &count) != TCL_OK ||
+    bool has_values = call->count % 2 == 1;
+    if ((has_values && get_text_pairs(call, call->value[2], "values", &values, &count) != TCL_OK) ||
         get_verdict(call, call->value[0], &verdict) != TCL_OK ||
         check(call, libauth_verdict_with_page(verdict, call->arg[1], values, count, &copy)) !=
             TCL_OK) {
