@@ -1,7 +1,6 @@
 //! `digest response`.
 
 use std::ffi::OsString;
-use std::num::ParseIntError;
 use std::os::unix::ffi::OsStrExt;
 
 use clap::{Args, Subcommand};
@@ -45,16 +44,12 @@ pub(crate) struct Response {
     /// auth, or auth-int for a request without a body
     #[arg(long, value_name = "NAME")]
     qop: Option<OsString>,
-    /// The count in hex, as the header has it
-    #[arg(long, value_name = "HEX", value_parser = count)]
-    nc: Option<u32>,
+    /// The count: a number, or eight hex digits that start with 0, as in a header
+    #[arg(long, value_name = "COUNT")]
+    nc: Option<OsString>,
     /// The client's nonce
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     cnonce: Option<OsString>,
-}
-
-fn count(hex: &str) -> Result<u32, ParseIntError> {
-    u32::from_str_radix(hex, 16)
 }
 
 impl Digest {
@@ -69,7 +64,7 @@ impl Digest {
             ("nonce", Some(given.nonce)),
             ("algorithm", given.algorithm),
             ("qop", given.qop),
-            ("nc", given.nc.map(|count| count.to_string().into())),
+            ("nc", given.nc),
             ("cnonce", given.cnonce),
         ] {
             options.push(name.as_bytes(), value.map(|value| value.as_bytes().into()));

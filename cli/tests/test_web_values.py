@@ -96,3 +96,11 @@ def test_digest_response_matches_the_vectors(row):
     assert (
         printed("digest", "response", *options, *operands, typed=row["password"]) == row["response"]
     )
+
+
+def test_digest_count_is_decimal_unless_it_is_as_in_a_header():
+    def response(count):
+        options = ["--qop=auth", "--cnonce=c", f"--nc={count}"]
+        return printed("digest", "response", *options, "ada", "r", "GET", "/", "n", typed="pw")
+
+    assert (response("10"), response("16")) == (response("0000000a"), response("00000010"))
