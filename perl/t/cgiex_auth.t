@@ -6,6 +6,7 @@ use Test::More;
 use Authen::Libauth::CGIEx::Auth;
 use Fixtures     qw(error_of);
 use MIME::Base64 qw(decode_base64);
+use Scalar::Util qw(tainted);
 use Web          qw(cgiex_token);
 
 my $class = 'Authen::Libauth::CGIEx::Auth';
@@ -181,5 +182,12 @@ is_deeply(
     [qw(ce_form ce_auth ccheck logout ce_user)],
     'the default names are those of CGI::Ex 1.14'
 );
+
+my $defaults = Authen::Libauth::CGIEx::Guard->new( check => sub { 0 }, store => 'memory:' )
+  ->check( Authen::Libauth::Request->new( GET => q{/} ) )->values;
+for my $name ( 'form_name', map { "key_$_" } qw(cookie cookie_check logout pass redirect save user) ) {
+    is( $class->new->$name, $defaults->{$name}, "$name is the guard's" );
+    ok( !tainted( $class->new->$name ), 'and is not tainted' );
+}
 
 done_testing;

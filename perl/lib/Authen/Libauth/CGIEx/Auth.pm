@@ -173,14 +173,14 @@ sub auth_string_sha1 {
     );
 }
 
-sub form_name        { my @call = @_; return _name( form_name        => @call ) }
-sub key_cookie       { my @call = @_; return _name( key_cookie       => @call ) }
-sub key_cookie_check { my @call = @_; return _name( key_cookie_check => @call ) }
-sub key_logout       { my @call = @_; return _name( key_logout       => @call ) }
-sub key_pass         { my @call = @_; return _name( key_pass         => @call ) }
-sub key_redirect     { my @call = @_; return _name( key_redirect     => @call ) }
-sub key_save         { my @call = @_; return _name( key_save         => @call ) }
-sub key_user         { my @call = @_; return _name( key_user         => @call ) }
+sub form_name        { my @call = @_; return _property( form_name        => @call ) // 'ce_form' }
+sub key_cookie       { my @call = @_; return _property( key_cookie       => @call ) // 'ce_auth' }
+sub key_cookie_check { my @call = @_; return _property( key_cookie_check => @call ) // 'ccheck' }
+sub key_logout       { my @call = @_; return _property( key_logout       => @call ) // 'logout' }
+sub key_pass         { my @call = @_; return _property( key_pass         => @call ) // 'ce_pass' }
+sub key_redirect     { my @call = @_; return _property( key_redirect     => @call ) // 'redirect' }
+sub key_save         { my @call = @_; return _property( key_save         => @call ) // 'ce_save' }
+sub key_user         { my @call = @_; return _property( key_user         => @call ) // 'ce_user' }
 
 sub login_type {
     my @call = @_;
@@ -216,14 +216,6 @@ sub _property {
     my ( $name, $self, @value ) = @_;
     $self->{$name} = $value[0] if @value;
     return $self->{$name};
-}
-
-# The name of a field, form or cookie. The default is the one on any guard's login page.
-sub _name {
-    my ( $name, @call ) = @_;
-    state $defaults = Authen::Libauth::CGIEx::Guard->new( check => sub { 0 }, store => 'memory:' )
-      ->check( Authen::Libauth::Request->new( GET => q{/} ) )->values;
-    return _property( $name => @call ) // $defaults->{$name};
 }
 
 # The property is hidden while it runs, so that it can call the method for the default.
