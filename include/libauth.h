@@ -1045,6 +1045,12 @@ libauth_status libauth_request_set_https(struct libauth_request *request,
                                          bool https);
 
 /**
+ * Whether a value of the variable HTTPS says yes. All do but an absent or empty one,
+ * and "off", "0", "no" and "false" in any letter case.
+ */
+bool libauth_means_https(struct libauth_str value);
+
+/**
  * Gives the decoded fields of a form body of up to 64 KiB and of the query, as name, value, name, value.
  */
 LIBAUTH_MUST_USE

@@ -92,6 +92,13 @@ pub extern "C" fn libauth_request_set_https(
     change(request, |request| Ok(request.set_https(https)))
 }
 
+/// Whether a value of the variable HTTPS says yes. All do but an absent or empty one,
+/// and "off", "0", "no" and "false" in any letter case.
+#[unsafe(no_mangle)]
+pub extern "C" fn libauth_means_https(value: libauth_str) -> bool {
+    value.optional().is_some_and(Request::means_https)
+}
+
 /// Gives the decoded fields of a form body of up to 64 KiB and of the query, as name, value, name, value.
 #[unsafe(no_mangle)]
 #[must_use]

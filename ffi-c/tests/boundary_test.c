@@ -88,6 +88,7 @@ static void unknown_option_suggests_the_nearest_and_hides_its_value(void) {
 }
 
 static void options_have_shapes(void) {
+    CHECK(libauth_means_https(S("on")) && !libauth_means_https(S("Off")) && !libauth_means_https(ABSENT));
     CHECK(libauth_option_shape(S("users")) == LIBAUTH_SHAPE_TABLE);
     CHECK(libauth_option_shape(S("digests")) == LIBAUTH_SHAPE_LIST);
     CHECK(libauth_option_shape(S("host")) == LIBAUTH_SHAPE_SINGLE);

@@ -50,6 +50,23 @@ $login->set_https(1);
 like( Authen::Libauth::CGIEx::Guard->new( users => { ada => 'opensesame' } )->check($login)->cgi_reply,
     qr/; Secure/, 'so does HTTPS' );
 
+sub is_secure {
+    my ($request) = @_;
+    $request->set_fields( { ce_user => 'ada', ce_pass => 'opensesame' } );
+    my $form = Authen::Libauth::CGIEx::Guard->new( users => { ada => 'opensesame' }, store => 'memory:' );
+    return $form->check($request)->cgi_reply =~ /; Secure/ ? 1 : 0;
+}
+for my $case ( ( map { [ $_, 0 ] } undef, q{}, qw(0 off OFF no false) ), map { [ $_, 1 ] } qw(on 2) ) {
+    my ( $flag, $wanted ) = @{$case};
+    my $later = request( https => !$wanted );
+    $later->set_https($flag);
+    is_deeply(
+        [ map { is_secure($_) } $later, request( https => $flag ) ],
+        [ $wanted, $wanted ],
+        'HTTPS may be ' . ( $flag // 'undef' )
+    );
+}
+
 $guard = guard( users => { ada => 'opensesame' }, qop => 'auth-int' );
 my $header = credentials( $guard->check( request() )->cgi_reply, body => 'x=1' );
 ok( $guard->check( request( headers => [ Authorization => $header ], body => 'x=1' ) ),

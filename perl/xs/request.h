@@ -11,6 +11,15 @@ static SV *request_from(pTHX_ HV *class, from_variables *make, HV *environment)
     return new_object(aTHX_ class, &libauth_requestPtr_kind, request, NULL);
 }
 
+/* A flag, or the value of $ENV{HTTPS}, whose "off" is true to Perl. */
+static bool means_https(pTHX_ SV *value)
+{
+    value = sv_mortalcopy(value);
+    if (SvROK(value) && !overloads_string(aTHX_ value))
+        return SvTRUE(value);
+    return libauth_means_https(optional_text(aTHX_ value, LIBAUTH_ERROR_ARGUMENT, "https"));
+}
+
 /* `named` holds headers, body, address and https. */
 static SV *new_request(pTHX_ HV *class, libauth_str method, libauth_str target, AV *named)
 {
@@ -31,7 +40,7 @@ static SV *new_request(pTHX_ HV *class, libauth_str method, libauth_str target, 
         else if (strEQ(name, "address"))
             address = optional_text(aTHX_ value, LIBAUTH_ERROR_ARGUMENT, name);
         else if (strEQ(name, "https"))
-            https = SvTRUE(value);
+            https = means_https(aTHX_ value);
         else
             fail(aTHX_ LIBAUTH_ERROR_OPTION,
                  "unknown option; a request takes headers, body, address and https");

@@ -32,7 +32,7 @@ set_address(libauth_request *self, libauth_str address)
 void
 set_https(libauth_request *self, SV *https)
   PPCODE:
-    check(aTHX_ libauth_request_set_https(self, SvTRUE(https)));
+    check(aTHX_ libauth_request_set_https(self, means_https(aTHX_ https)));
 
 void
 fields(libauth_request *self)

@@ -90,12 +90,16 @@ impl Request {
         let is =
             |name, wanted: &[u8]| get(name).is_some_and(|value| value.eq_ignore_ascii_case(wanted));
         let schemes = ["REQUEST_SCHEME", "wsgi.url_scheme", "psgi.url_scheme"];
-        // Any value means yes (4.1.18), but some servers spell out a no.
-        let is_denied = ["off", "0", "no", "false"].iter().any(|no| is("HTTPS", no.as_bytes()));
-        let https = get("HTTPS").is_some() && !is_denied
+        let https = get("HTTPS").is_some_and(Self::means_https)
             || schemes.into_iter().any(|name| is(name, b"https"));
         request.set_https(https).set_address(get("REMOTE_ADDR").unwrap_or_default());
         Ok(request)
+    }
+
+    /// Whether a value of the variable `HTTPS` says yes. Any does (4.1.18), but some servers
+    /// spell out a no.
+    pub fn means_https(value: &[u8]) -> bool {
+        !["", "off", "0", "no", "false"].iter().any(|no| value.eq_ignore_ascii_case(no.as_bytes()))
     }
 
     /// Takes the body from standard input if a guard needs it, and then puts it back,
