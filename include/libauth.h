@@ -45,6 +45,11 @@
 #define LIBAUTH_SHAPE_TABLE 2
 
 /**
+ * The option takes a list whose absence keeps what was there. One empty value empties it.
+ */
+#define LIBAUTH_SHAPE_CLEARABLE_LIST 3
+
+/**
  * The session was running already, or there is none.
  */
 #define LIBAUTH_REAUTHENTICATED_NOTHING 0
@@ -888,7 +893,7 @@ struct libauth_str libauth_list_get(const struct libauth_list *list, size_t inde
 void libauth_list_free(struct libauth_list *list);
 
 /**
- * The LIBAUTH_SHAPE_ of an option, for bindings to languages that cannot tell a list from a string.
+ * The LIBAUTH_SHAPE_ of an option, which tells a binding how to pass a value of its language.
  */
 int libauth_option_shape(struct libauth_str name);
 

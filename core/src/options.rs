@@ -16,14 +16,17 @@ pub enum OptionShape {
     List,
     /// Each entry is given as `name.key`.
     Table,
+    /// A list whose absence keeps what was there, so an empty one is given as one empty value.
+    ClearableList,
 }
 
 impl OptionShape {
     /// The shape of an option. A name has the same shape wherever it is used.
     pub fn of(name: &str) -> Self {
         match name {
-            "addresses" | "algorithms" | "allowed_paths" | "areas" | "digests" | "extensions"
-            | "files" | "origins" | "qop" | "secure_hash_keys" | "domain" => Self::List,
+            "algorithms" | "areas" | "digests" | "domain" | "extensions" | "files" | "origins"
+            | "qop" | "secure_hash_keys" => Self::List,
+            "addresses" | "allowed_paths" => Self::ClearableList,
             "users" => Self::Table,
             _ => Self::Single,
         }

@@ -24,14 +24,17 @@ pub const LIBAUTH_SHAPE_SINGLE: c_int = 0;
 pub const LIBAUTH_SHAPE_LIST: c_int = 1;
 /// The option takes a table.
 pub const LIBAUTH_SHAPE_TABLE: c_int = 2;
+/// The option takes a list whose absence keeps what was there. One empty value empties it.
+pub const LIBAUTH_SHAPE_CLEARABLE_LIST: c_int = 3;
 
-/// The LIBAUTH_SHAPE_ of an option, for bindings to languages that cannot tell a list from a string.
+/// The LIBAUTH_SHAPE_ of an option, which tells a binding how to pass a value of its language.
 #[unsafe(no_mangle)]
 pub extern "C" fn libauth_option_shape(name: libauth_str) -> c_int {
     match OptionShape::of(&String::from_utf8_lossy(name.optional().unwrap_or_default())) {
         OptionShape::Single => LIBAUTH_SHAPE_SINGLE,
         OptionShape::List => LIBAUTH_SHAPE_LIST,
         OptionShape::Table => LIBAUTH_SHAPE_TABLE,
+        OptionShape::ClearableList => LIBAUTH_SHAPE_CLEARABLE_LIST,
     }
 }
 

@@ -91,6 +91,7 @@ static void options_have_shapes(void) {
     CHECK(libauth_means_https(S("on")) && !libauth_means_https(S("Off")) && !libauth_means_https(ABSENT));
     CHECK(libauth_option_shape(S("users")) == LIBAUTH_SHAPE_TABLE);
     CHECK(libauth_option_shape(S("digests")) == LIBAUTH_SHAPE_LIST);
+    CHECK(libauth_option_shape(S("addresses")) == LIBAUTH_SHAPE_CLEARABLE_LIST);
     CHECK(libauth_option_shape(S("host")) == LIBAUTH_SHAPE_SINGLE);
     CHECK(libauth_option_shape(ABSENT) == LIBAUTH_SHAPE_SINGLE);
 }

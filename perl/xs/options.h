@@ -79,19 +79,14 @@ static void add_fetched(pTHX_ option_set *set, const char *name, SV *value, cons
         refuse_tainted_place(aTHX_ LIBAUTH_ERROR_OPTION, what);
 }
 
-/* One empty value empties these lists of an account, where an absent one would keep them. */
-static bool can_be_emptied(const char *name)
-{
-    return strEQ(name, "allowed_paths") || strEQ(name, "addresses");
-}
-
 static void add_list(pTHX_ option_set *set, const char *name, AV *list)
 {
     const char *what = FORMAT("an item of option \"%s\"", name);
+    bool is_clearable = libauth_option_shape(libauth_cstr(name)) == LIBAUTH_SHAPE_CLEARABLE_LIST;
     SSize_t at, last = av_len((AV *)hold(aTHX_ (SV *)list));
 
     if (last < 0)
-        add_entry(aTHX_ set, name, can_be_emptied(name) ? EMPTY : ABSENT);
+        add_entry(aTHX_ set, name, is_clearable ? EMPTY : ABSENT);
     for (at = 0; at <= last; at++) {
         SV **item = av_fetch(list, at, 0);
         SV *value = item ? *item : &PL_sv_undef;

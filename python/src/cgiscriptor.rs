@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyString;
 
 use crate::boundary::{Result, boundary};
-use crate::convert::{self, Object, is_sequence, secret, text};
+use crate::convert::{self, Object, secret, text};
 use crate::guard::Guard;
 use crate::options::{Keywords, Settings};
 
@@ -136,14 +136,6 @@ impl Accounts {
     }
 }
 
-/// An empty list would otherwise keep the old one. The core takes one empty value for it.
 fn changes(keywords: Option<&Keywords<'_>>) -> Result<AccountChanges> {
-    let mut options = Settings::read(keywords)?.options;
-    for name in ["allowed_paths", "addresses"] {
-        let value = keywords.map(|keywords| keywords.get_item(name)).transpose()?.flatten();
-        if value.is_some_and(|value| is_sequence(&value) && value.is_empty().unwrap_or(false)) {
-            options.push(name.as_bytes(), Some("".into()));
-        }
-    }
-    Ok(AccountChanges::from_options(&options)?)
+    Ok(AccountChanges::from_options(&Settings::read(keywords)?.options)?)
 }

@@ -2,7 +2,7 @@
 
 use std::os::unix::ffi::OsStringExt;
 
-use libauth_core::{Options, Secret};
+use libauth_core::{OptionShape, Options, Secret};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyInt, PyMapping};
 
@@ -45,6 +45,9 @@ impl Settings {
         } else if let Some(single) = if_single(value, &label)? {
             self.options.push(name.as_bytes(), Some(single));
         } else if convert::is_sequence(value) {
+            if OptionShape::of(name) == OptionShape::ClearableList && value.is_empty()? {
+                self.options.push(name.as_bytes(), Some(Secret::default()));
+            }
             for item in value.try_iter()? {
                 let item = item?;
                 let refuse = || wrong_type(&item, &format!("an item of {label}"), "a plain value");

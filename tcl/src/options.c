@@ -58,10 +58,9 @@ static int get_name(Call *call, Tcl_Obj *value, const char *what, libauth_str *o
     return TCL_OK;
 }
 
-/* One empty value empties these lists of an account, where an absent one would keep them. */
 static libauth_str empty_list(const char *name) {
-    bool empties = strcmp(name, "allowed_paths") == 0 || strcmp(name, "addresses") == 0;
-    return empties ? libauth_cstr("") : absent;
+    bool is_clearable = libauth_option_shape(libauth_cstr(name)) == LIBAUTH_SHAPE_CLEARABLE_LIST;
+    return is_clearable ? libauth_cstr("") : absent;
 }
 
 static int add_list(Builder *builder, const char *name, Tcl_Obj *list) {
@@ -155,6 +154,7 @@ static int add_option(Builder *builder, Tcl_Obj *word, Tcl_Obj *value) {
     }
     switch (libauth_option_shape(libauth_cstr(name))) {
     case LIBAUTH_SHAPE_LIST:
+    case LIBAUTH_SHAPE_CLEARABLE_LIST:
         return add_list(builder, name, value);
     case LIBAUTH_SHAPE_TABLE:
         return add_table(builder, name, value);
