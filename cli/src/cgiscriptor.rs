@@ -151,7 +151,7 @@ impl Edit {
             return Err(account.refusal("there is already a user"));
         }
         let hint = if self.paths.is_none() {
-            ", who can see nothing without a --allowed-path"
+            ", who can see nothing without an --allowed-path"
         } else {
             ""
         };

@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use libauth_core::ErrorKind;
+
 use crate::output;
 
 pub(crate) const SUCCESS: u8 = 0;
@@ -39,6 +41,20 @@ impl Failure {
 
 impl From<libauth_core::Error> for Failure {
     fn from(error: libauth_core::Error) -> Self {
-        Self::trouble(error)
+        match error.kind() {
+            ErrorKind::Option => Self::trouble(with_flags(&error.to_string())),
+            _ => Self::trouble(error),
+        }
     }
+}
+
+/// The core quotes the names of options, and here `"key_user"` is `--key-user`.
+fn with_flags(message: &str) -> String {
+    let Some(rest) = message.strip_prefix("option ") else { return message.into() };
+    let parts = rest.split('"').enumerate().map(|(index, part)| match part {
+        _ if index % 2 == 0 => part.into(),
+        "files" => "FILE".into(),
+        name => format!("--{}", name.replace('_', "-")),
+    });
+    parts.collect()
 }

@@ -73,7 +73,7 @@ def test_new_account_is_private_and_has_the_salt_of_the_site():
 def test_first_account_makes_the_directory_and_takes_a_given_salt():
     result = libauth("cgiscriptor", "add", "accounts/new", "ada", "pw", "--salt", "ab", check=True)
     assert field("Password", "new/ada") == hashed("pw", "ab")
-    assert b"--allowed-path" in result.stderr
+    assert b"without an --allowed-path" in result.stderr
 
 
 def test_name_selects_no_file_outside_the_directory():

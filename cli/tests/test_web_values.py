@@ -69,8 +69,12 @@ def test_link_has_the_field_names_of_the_site():
 @pytest.mark.parametrize(
     ("arguments", "typed", "cause"),
     [
-        (["--version", "3", "/", "ada"], b"pw\n", b"1 or 2"),
-        (["--expires-min", "5", "/", "ada"], b"pw\n", b'unless "version" is 2'),
+        (["--version", "3", "/", "ada"], b"pw\n", b": --version must be 1 or 2"),
+        (
+            ["--expires-min", "5", "/", "ada"],
+            b"pw\n",
+            b": --expires-min must be left out unless --version is 2",
+        ),
         (["/", "a:b"], b"pw\n", b"colon"),
         (["/", "ada"], b"\n", b"empty"),
     ],
