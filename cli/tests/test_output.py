@@ -83,7 +83,7 @@ def help_pages(*command):
     text = libauth("help", *command, check=True).stdout.decode()
     yield command, text
     listed = re.search(r"Commands:\n(.*?)\n\n", text, re.S)
-    for name in re.findall(r"(?m)^  (?!help)(\w+)", listed[1] if listed else ""):
+    for name in re.findall(r"(?m)^  (?!help)([\w-]+)", listed[1] if listed else ""):
         yield from help_pages(*command, name)
 
 
