@@ -49,6 +49,14 @@ impl Account {
             .map_err(|_| (Some(number), "Password is not 40 hex digits"))
     }
 
+    /// What ties a session to the password that it was made with, and to when that was set, so that
+    /// a return to an old password revives no session. It does not give the hash away.
+    pub(super) fn credential(&self, session_id: &str, hash: &Secret) -> String {
+        let mut parts = vec![session_id.as_bytes(), hash.expose()];
+        parts.extend(self.ticket.get("PasswordChanged"));
+        encoding::hex(&store::key(&parts))
+    }
+
     /// An error holds the line of a pattern that does not compile, if there is one.
     pub(super) fn allows_path(&self, path: &str) -> Result<(), Option<usize>> {
         let mut broken = None;
@@ -81,9 +89,4 @@ pub(super) fn compile(pattern: &[u8]) -> Option<Regex> {
         .build()
         .ok()
         .filter(|_| !pattern.is_empty())
-}
-
-/// What ties a session to the password that it was made with. It does not give the hash away.
-pub(super) fn credential(session_id: &str, hash: &Secret) -> String {
-    encoding::hex(&store::key(&[session_id.as_bytes(), hash.expose()]))
 }

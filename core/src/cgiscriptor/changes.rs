@@ -4,7 +4,7 @@ use super::account::{self, Account};
 use super::{stored_hash, ticket};
 use crate::encoding::quoted;
 use crate::textfile::TextFile;
-use crate::{ErrorKind, Options, Result, Secret, Time};
+use crate::{ErrorKind, Options, Result, Secret, Time, encoding};
 
 /// What to write into an account. `None` leaves a field as it is.
 #[derive(Clone, Debug, Default)]
@@ -40,8 +40,11 @@ impl AccountChanges {
 }
 
 /// The account with the times that an edit must not lose: of its creation, if its expiry counts
-/// from that, and of the password's change, which ends the sessions that the original made.
+/// from that, and of the password's change, which ends its sessions.
 pub(super) fn pin(account: &Account, new_password: bool, now: Time) -> Result<TextFile> {
+    // No two changes may have the same time, whatever the clock does.
+    let last = account.ticket.get("PasswordChanged").and_then(encoding::decimal);
+    let now = last.map_or(now, |last| now.max(Time::from_seconds(last).plus(1_u32)));
     let [created, now] = [account.ticket.created(), now].map(|time| time.seconds().to_string());
     let is_relative = account.ticket.numbered("Expires").any(|(_, text)| text.starts_with(b"+"));
     let fields = [

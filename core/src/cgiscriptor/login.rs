@@ -1,6 +1,6 @@
 //! The answer to a login page. It spends the LOGIN ticket, right or wrong.
 
-use super::account::{self, Account};
+use super::account::Account;
 use super::guard::{COOKIE, COOKIE_CHECK, REDIRECT, Visit};
 use super::pages::{FOR_LOGIN, OLD_PAGE};
 use super::response;
@@ -45,7 +45,7 @@ impl Visit<'_> {
         };
 
         let (credential, expires) = (
-            account::credential(id.as_str(), &hash),
+            account.credential(id.as_str(), &hash),
             self.now.plus(self.area.lifetime).seconds().to_string(),
         );
         let ticket = Ticket::new(&[

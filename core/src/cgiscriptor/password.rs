@@ -6,7 +6,7 @@ use super::pages::{FOR_CHANGE, OLD_PAGE};
 use super::session::Session;
 use super::ticket::{self, Ticket};
 use super::tickets::{Id, Kind};
-use super::{account, change, stored_hash};
+use super::{change, stored_hash};
 use crate::secret::same;
 use crate::web::page;
 use crate::{Reason, Result, Secret, Verdict};
@@ -50,8 +50,9 @@ impl Visit<'_> {
         if !self.area.accounts.swap_hash(user, hash, &new, self.now)? {
             return again(Reason::Stale, OLD_PAGE);
         }
+        let changed = self.area.accounts.find(user)?;
         let (credential, created) = (
-            account::credential(id.as_str(), &new),
+            changed.as_ref().unwrap_or(account).credential(id.as_str(), &new),
             session.ticket.created().seconds().to_string(),
         );
         let fields =

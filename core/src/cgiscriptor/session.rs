@@ -59,7 +59,7 @@ impl Visit<'_> {
             Err(problem) => return fail(Reason::UnusableAccount, &account.describe(problem)),
         };
         let is_unchanged = match ticket.get("Credential") {
-            Some(credential) => same(credential, account::credential(id.as_str(), &hash)),
+            Some(credential) => same(credential, account.credential(id.as_str(), &hash)),
             // The original wrote only files, so this record is damaged.
             None if self.tickets.directory.is_none() => {
                 return fail(Reason::Expired, "the session's record has no Credential");

@@ -93,12 +93,13 @@ impl Tickets<'_> {
         let ticket = match self.directory.map(|directory| directory.join(id.as_str())) {
             None => {
                 store::transact(self.store, kind.space(), &key(id), self.now, |slot| {
+                    // An expired one goes too, or a clock that is set back would revive it.
+                    let change = if remove { Change::Delete } else { Change::Keep };
                     match slot.record {
-                        None => Ok((Change::Keep, None)),
-                        Some([RECORD_VERSION, text @ ..]) => Ok((
-                            if remove { Change::Delete } else { Change::Keep },
-                            Some(Ticket::of_text(text)),
-                        )),
+                        None => Ok((change, None)),
+                        Some([RECORD_VERSION, text @ ..]) => {
+                            Ok((change, Some(Ticket::of_text(text))))
+                        }
                         Some(_) => Err(store::unreadable("ticket")),
                     }
                 })?

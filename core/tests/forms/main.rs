@@ -10,6 +10,7 @@ mod cgiex_hooks;
 mod cgiex_site;
 mod cgiex_tokens;
 mod cgiscriptor_accounts;
+mod cgiscriptor_endings;
 mod cgiscriptor_flow;
 mod cgiscriptor_password;
 mod cgiscriptor_paths;
