@@ -5,6 +5,7 @@
 mod browser;
 mod children;
 mod conformance;
+mod forms;
 mod guard;
 #[path = "../../../core/tests/http/history.rs"]
 mod history;
@@ -21,4 +22,7 @@ mod sharing;
 #[path = "../../../core/tests/http/site.rs"]
 mod site;
 mod urls;
+#[allow(dead_code, reason = "shared with the core's tests")]
+#[path = "../../../core/tests/schemes/vectors.rs"]
+mod vectors;
 mod version_1;
