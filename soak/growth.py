@@ -24,7 +24,7 @@ def peak_kib(language: str, rounds: int) -> int:
     path = Path(__file__).with_name("rounds" + SUFFIXES.get(language, ""))
     with tempfile.TemporaryDirectory() as scratch:
         variables = DEBUG_BUILD | write_accounts(Path(scratch))
-        variables["EXAMPLE_STORE"] += "?max_records=100"
+        variables["EXAMPLE_STORE"] += "?max_records=200"
         program = Program(BUILD / "bin" / "soak" if language == "c" else path, variables)
         report = Path(scratch) / "peak"
         command = ["time", "-f", "%M", "-o", str(report), *program.command(str(rounds))]

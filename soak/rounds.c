@@ -27,6 +27,8 @@ static void expect(bool holds, const char *condition) {
 
 static libauth_str view(libauth_buf buf) { return libauth_bytes(buf.ptr, buf.len); }
 
+static bool same(libauth_str a, libauth_str b) { return a.len == b.len && !memcmp(a.ptr, b.ptr, a.len); }
+
 /* Feeds `data`, and replaces it with the answer. */
 static void turn(libauth_handshake *side, libauth_buf *data, libauth_str record) {
     libauth_buf answer;
@@ -68,6 +70,22 @@ static void line_logins(void) {
     converse(server, client, PASSWORD);
 }
 
+static void authenticators(void) {
+    libauth_gma_authenticator *server, *client;
+    libauth_buf challenge, response;
+    OK(libauth_gma_authenticator_new(OPTIONS({"secret", PASSWORD}), &server));
+    OK(libauth_gma_authenticator_new(OPTIONS({"secret", PASSWORD}), &client));
+    OK(libauth_gma_authenticator_generate_challenge(server, &challenge));
+    OK(libauth_gma_authenticator_accept_challenge(client, view(challenge), 0, &response));
+    EXPECT(same(libauth_gma_authenticator_current_challenge(client), view(challenge)));
+    OK(libauth_gma_authenticator_validate_response(server, view(response)));
+    libauth_buf_free(&response);
+    libauth_buf_free(&challenge);
+    EXPECT(libauth_gma_authenticator_accept_challenge(client, S("?"), 0, &response) == LIBAUTH_ERROR_ARGUMENT);
+    libauth_gma_authenticator_free(client);
+    libauth_gma_authenticator_free(server);
+}
+
 static libauth_request *get(const char *target, const char *name, libauth_str value) {
     libauth_request *request;
     libauth_pair header = {S(name), value};
@@ -79,7 +97,7 @@ static libauth_str header_value(const libauth_verdict *verdict, const char *name
     for (size_t at = 0;; at++) {
         libauth_pair header = libauth_verdict_header(verdict, at);
         EXPECT(header.name.ptr != NULL);
-        if (header.name.len == strlen(name) && !memcmp(header.name.ptr, name, header.name.len)) return header.value;
+        if (same(header.name, S(name))) return header.value;
     }
 }
 
@@ -108,6 +126,51 @@ static void digest_login(void) {
     libauth_buf_free(&answer);
 }
 
+/* Sends the exchange's request to the guard, and hands it the reply's header of that name. */
+static libauth_verdict *send_once(libauth_http_exchange *exchange, int status, const char *name, bool *again) {
+    libauth_request *request;
+    libauth_verdict *verdict;
+    libauth_str answer = libauth_http_exchange_header(exchange).value;
+    libauth_pair variables[] = {
+        {S("REQUEST_METHOD"), S("GET")}, {S("REQUEST_URI"), S("/")}, {S("HTTP_AUTHORIZATION"), answer}};
+    OK(libauth_request_from_environment(variables, answer.ptr ? 3 : 2, &request));
+    EXPECT(libauth_guard_check(digest, request, &verdict) == (status == 200 ? LIBAUTH_OK : LIBAUTH_DENIED));
+    libauth_request_free(request);
+    libauth_pair header = {S(name), header_value(verdict, name)};
+    OK(libauth_http_exchange_reply(exchange, status, &header, 1, S(NULL), again));
+    return verdict;
+}
+
+static void exchange_and_relogin(void) {
+    libauth_http_client *client;
+    libauth_http_exchange *exchange;
+    libauth_verdict *granted, *prompt;
+    bool again;
+    OK(libauth_http_client_new(USER, PASSWORD, NULL, &client));
+    OK(libauth_http_client_exchange(client, S("GET"), S("http://chat.example.org/"), S(""), &exchange));
+    libauth_http_client_free(client);
+    libauth_verdict_free(send_once(exchange, 401, "WWW-Authenticate", &again));
+    EXPECT(again);
+    granted = send_once(exchange, 200, "Authentication-Info", &again);
+    EXPECT(!again);
+    OK(libauth_http_guard_relogin(digest, granted, &prompt));
+    EXPECT(libauth_verdict_status(prompt) == 401);
+    libauth_verdict_free(prompt);
+    libauth_verdict_free(granted);
+    libauth_http_exchange_free(exchange);
+}
+
+static void tokens(void) {
+    libauth_buf token, user;
+    OK(libauth_cgiex_token(USER, PASSWORD, OPTIONS({"version", S("2")}), &token));
+    OK(libauth_cgiex_token_user(view(token), NULL, &user));
+    EXPECT(same(view(user), USER));
+    OK(libauth_cgiex_verify_token(view(token), PASSWORD, NULL));
+    EXPECT(libauth_cgiex_verify_token(view(token), S(NULL), NULL) == LIBAUTH_DENIED);
+    libauth_buf_free(&user);
+    libauth_buf_free(&token);
+}
+
 static void form_logins(void) {
     libauth_guard *guard;
     libauth_verdict *verdict, *page;
@@ -122,6 +185,10 @@ static void form_logins(void) {
     OK(libauth_cgiscriptor_guard_new(OPTIONS({"passwords", accounts}, {"store", S("memory:")}), &guard));
     EXPECT(libauth_guard_check(guard, request, &verdict) == LIBAUTH_DENIED);
     OK(libauth_verdict_with_page(verdict, S("[% step %]"), NULL, 0, &page));
+    libauth_verdict_free(page);
+    libauth_pair site = {S("site"), HOST};
+    OK(libauth_verdict_with_page(verdict, S("[% site %]"), &site, 1, &page));
+    EXPECT(same(libauth_verdict_body(page), HOST));
     libauth_verdict_free(page);
     libauth_verdict_free(verdict);
     libauth_guard_free(guard);
@@ -149,7 +216,10 @@ static void files_and_errors(void) {
 static void *run(void *unused) {
     for (long round = 0; round < rounds; round++) {
         line_logins();
+        authenticators();
         digest_login();
+        exchange_and_relogin();
+        tokens();
         form_logins();
         files_and_errors();
     }

@@ -46,6 +46,15 @@ sub line_logins {
     return expect( converse( $client, $server ), $USER );
 }
 
+sub authenticators {
+    my ( $server, $client ) =
+      map { Authen::Libauth::GMA::Authenticator->new( secret => $PASSWORD ) } 1, 2;
+    my $response = $client->accept_challenge( $server->generate_challenge );
+    expect( $client->current_challenge,            $server->current_challenge );
+    expect( $server->validate_response($response), 1 );
+    return expect( failure( sub { $client->accept_challenge(q{?}) } ), 'ARGUMENT' );
+}
+
 sub get {
     my ( $target, @headers ) = @_;
     return Authen::Libauth::Request->new( 'GET', $target, headers => \@headers );
@@ -64,6 +73,28 @@ sub digest_login {
     return expect( $guard->logout($verdict), 1 );
 }
 
+sub exchange_and_relogin {
+    my ($guard)   = @_;
+    my $client    = Authen::Libauth::HTTP::Client->new( $USER, $PASSWORD );
+    my $exchange  = $client->exchange( 'GET', "http://$HOST/" );
+    my %variables = ( REQUEST_METHOD => 'GET', REQUEST_URI => q{/} );
+    my $verdict   = $guard->check( Authen::Libauth::Request->from_environment( \%variables ) );
+    expect( $exchange->reply( $verdict->status, [ $verdict->headers ] ), 1 );
+    ( undef, $variables{HTTP_AUTHORIZATION} ) = $exchange->header;
+    $verdict = $guard->check( Authen::Libauth::Request->from_environment( \%variables ) );
+    expect( $verdict->user,                                  $USER );
+    expect( !$exchange->reply( 200, [ $verdict->headers ] ), 1 );
+    return expect( $guard->relogin($verdict)->status, 401 );
+}
+
+sub tokens {
+    my $token  = Authen::Libauth::CGIEx::token( $USER, $PASSWORD, version => 2 );
+    my $verify = sub { scalar Authen::Libauth::CGIEx::verify_token( $token, shift ) };
+    expect( $verify->( sub { $PASSWORD } ), $USER );
+    expect( $verify->( sub { undef } ),     'undef' );
+    return expect( failure( sub { $verify->( \&broken ) } ), "broken\n" );
+}
+
 sub form_logins {
     my $query   = Authen::Libauth::CGIEx::auth_string( $USER, $PASSWORD );
     my $request = get( "/?$query", Cookie => 'a=b' );
@@ -75,7 +106,9 @@ sub form_logins {
     expect( failure( sub { $check->( \&broken ) } ), "broken\n" );
     my $guard =
       Authen::Libauth::CGIscriptor::Guard->new( passwords => $ACCOUNTS, store => 'memory:' );
-    return expect( $guard->check($request)->with_page('[% step %]')->body, 'login' );
+    my $page = $guard->check($request);
+    expect( $page->with_page('[% step %]')->body, 'login' );
+    return expect( $page->with_page( '[% site %]', { site => $HOST } )->body, $HOST );
 }
 
 sub files_and_errors {
@@ -100,7 +133,10 @@ sub run {
     my ( $rounds, $guard ) = @_;
     for ( 1 .. $rounds ) {
         line_logins();
+        authenticators();
         digest_login($guard);
+        exchange_and_relogin($guard);
+        tokens();
         form_logins();
         files_and_errors();
     }

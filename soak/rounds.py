@@ -43,6 +43,14 @@ def line_logins() -> None:
     assert converse(gma.Client(user=USER, secret=PASSWORD), server) == USER
 
 
+def authenticators() -> None:
+    server, client = gma.Authenticator(secret=PASSWORD), gma.Authenticator(secret=PASSWORD)
+    response = client.accept_challenge(server.generate_challenge())
+    assert client.current_challenge == server.current_challenge
+    assert server.validate_response(response)
+    fails(libauth.Error, lambda: client.accept_challenge("?"))
+
+
 def digest_login() -> None:
     client, refusal = http.Client(USER, PASSWORD), DIGEST.check(Request("GET", "/"))
     client.challenge([value for name, value in refusal.headers if name == "WWW-Authenticate"])
@@ -54,6 +62,26 @@ def digest_login() -> None:
     assert DIGEST.logout(verdict)
 
 
+def exchange_and_relogin() -> None:
+    exchange = http.Client(USER, PASSWORD).exchange("GET", f"http://{HOST}/")
+    variables = {"REQUEST_METHOD": "GET", "REQUEST_URI": "/"}
+    verdict = DIGEST.check(Request.from_environment(variables))
+    assert exchange.reply(verdict.status, verdict.headers)
+    assert exchange.header
+    variables["HTTP_AUTHORIZATION"] = exchange.header[1]
+    verdict = DIGEST.check(Request.from_environment(variables))
+    assert verdict.user == USER
+    assert not exchange.reply(200, verdict.headers)
+    assert DIGEST.relogin(verdict).status == 401
+
+
+def tokens() -> None:
+    token = cgiex.token(USER, PASSWORD, version=2)
+    assert cgiex.verify_token(token, lambda _: PASSWORD) == USER
+    assert cgiex.verify_token(token, lambda _: None) is None
+    fails(KeyError, lambda: cgiex.verify_token(token, broken))
+
+
 def form_logins() -> None:
     request = Request("GET", "/?" + cgiex.auth_string(USER, PASSWORD), {"Cookie": "a=b"})
     assert request.fields()
@@ -61,6 +89,7 @@ def form_logins() -> None:
     fails(KeyError, lambda: cgiex.Guard(lookup=broken, store="memory:").check(request))
     page = cgiscriptor.Guard(passwords=ACCOUNTS, store="memory:").check(request)
     assert page.with_page("[% step %]").body == page.values["step"].encode()
+    assert page.with_page("[% site %]", {"site": HOST}).body == HOST.encode()
 
 
 def files_and_errors() -> None:
@@ -75,7 +104,10 @@ def files_and_errors() -> None:
 def run(rounds: int) -> None:
     for _ in range(rounds):
         line_logins()
+        authenticators()
         digest_login()
+        exchange_and_relogin()
+        tokens()
         form_logins()
         files_and_errors()
 

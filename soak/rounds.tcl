@@ -59,6 +59,15 @@ proc lineLogins {} {
     expect [converse [libauth::gma::client -user $::user -secret $::password] $server] $::user
 }
 
+proc authenticators {} {
+    set server [libauth::gma::authenticator -secret $::password]
+    set client [libauth::gma::authenticator -secret $::password]
+    set response [$client accept_challenge [$server generate_challenge]]
+    expect [$client current_challenge] [$server current_challenge]
+    expect [once $server validate_response $response] 1
+    fails {LIBAUTH ARGUMENT} once $client accept_challenge ?
+}
+
 proc digestLogin {guard} {
     set client [libauth::http::client $::user $::password]
     set refusal [$guard check [libauth::request GET /]]
@@ -72,6 +81,25 @@ proc digestLogin {guard} {
     expect [$guard logout $verdict] 1
 }
 
+proc exchangeAndRelogin {guard} {
+    set exchange [once [libauth::http::client $::user $::password] exchange GET http://$::host/]
+    set variables {REQUEST_METHOD GET REQUEST_URI /}
+    set verdict [$guard check [libauth::request::from_environment $variables]]
+    expect [$exchange reply [dict get $verdict status] [dict get $verdict headers]] 1
+    dict set variables HTTP_AUTHORIZATION [lindex [$exchange header] 1]
+    set verdict [$guard check [libauth::request::from_environment $variables]]
+    expect [dict get $verdict user] $::user
+    expect [once $exchange reply 200 [dict get $verdict headers]] 0
+    expect [dict get [$guard relogin $verdict] status] 401
+}
+
+proc tokens {} {
+    set token [libauth::cgiex::token $::user $::password -version 2]
+    expect [libauth::cgiex::verify_token $token [list give $::password]] $::user
+    expect [libauth::cgiex::verify_token $token [list give ""]] ""
+    fails BROKEN libauth::cgiex::verify_token $token broken
+}
+
 proc formLogins {} {
     set query [libauth::cgiex::auth_string $::user $::password]
     set request [libauth::request GET /?$query -headers {Cookie a=b}]
@@ -82,6 +110,8 @@ proc formLogins {} {
     set guard [libauth::cgiscriptor::guard -passwords $::accounts -store memory:]
     set page [libauth::verdict::with_page [once $guard check $request] {[% step %]}]
     expect [dict get $page body] login
+    set page [libauth::verdict::with_page $page {[% site %]} [list site $::host]]
+    expect [dict get $page body] $::host
 }
 
 proc filesAndErrors {} {
@@ -96,7 +126,10 @@ proc filesAndErrors {} {
 proc run {rounds} {
     for {set round 0} {$round < $rounds} {incr round} {
         lineLogins
+        authenticators
         digestLogin $::digest
+        exchangeAndRelogin $::digest
+        tokens
         formLogins
         filesAndErrors
     }
