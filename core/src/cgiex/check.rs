@@ -1,6 +1,6 @@
 //! The check of a claim: against the user's record or by the host, and under the throttle.
 
-use super::claim::{self, Claim};
+use super::claim::{self, Claim, Proof};
 use super::guard::Visit;
 use super::sealed::Sealed;
 use super::stored;
@@ -68,7 +68,13 @@ impl Visit<'_> {
                             .is_some_and(|(record, _)| fingerprint(&record) == claim.offered);
                         ((!is_unchanged).then(|| (Reason::Expired, String::new())), None)
                     }
-                    Some(search) => (claim.refusal(&search, dialect, self.now)?, record(&search)),
+                    Some(mut search) => {
+                        if matches!(claim.proof, Proof::Password) {
+                            let store = &*self.guard.store;
+                            search.recall_decoy(answer, store, attempt.scope, self.now)?;
+                        }
+                        (claim.refusal(&search, dialect, self.now)?, record(&search))
+                    }
                 }
             }
         };

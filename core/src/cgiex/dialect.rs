@@ -4,7 +4,7 @@ use super::claim::Claim;
 use super::stored::{self, Hash};
 use crate::builder::setters;
 use crate::options::{Reader, Value, must_be};
-use crate::passwd::Search;
+use crate::passwd::{Search, Stored};
 use crate::{Options, Result, Secret, Time, encoding, limits, web};
 
 const EXPIRES_MIN: i64 = 360;
@@ -228,7 +228,7 @@ impl Dialect {
         claim.check_limits()?;
         let search = Search {
             account: stored.map(|stored| stored::account(&encoding::text(&claim.user), stored)),
-            decoy: None,
+            decoy: Some(Stored::Password("decoy".into())),
         };
         Ok(claim.refusal(&search, self, now)?.is_none())
     }

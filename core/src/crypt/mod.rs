@@ -75,6 +75,22 @@ pub(crate) fn is_malformed(stored: &[u8]) -> bool {
     Kind::of(stored).is_hash() && parse(stored).is_none()
 }
 
+/// The hash with zeros for its salt and sum: as slow to check, and no secret.
+/// `None` if it cannot be checked.
+pub(crate) fn blank(stored: &[u8]) -> Option<Vec<u8>> {
+    parse(stored)?.check_work().ok()?;
+    let (kind, rest) = Kind::split(stored);
+    let (fields, zero) = match kind {
+        Kind::Bcrypt => (1, b'.'),
+        Kind::Argon2id | Kind::Sha1 | Kind::SaltedSha1 => (2, b'A'),
+        _ => (2, b'.'),
+    };
+    let settings = rest.rsplitn(fields + 1, |&byte| byte == b'$').nth(fields).unwrap_or_default();
+    let (kept, secret) = stored.split_at(stored.len() - rest.len() + settings.len());
+    let zeros = secret.iter().map(|&byte| if b"$=".contains(&byte) { byte } else { zero });
+    Some(kept.iter().copied().chain(zeros).collect())
+}
+
 /// Hashing first hides the stored password's length. An empty one matches nothing.
 pub(crate) fn is_same_password(password: &Secret, stored: &[u8]) -> bool {
     let [a, b] = [password.expose(), stored].map(|text| DigestHash::Sha256.of(&[text]));

@@ -19,10 +19,8 @@ pub(crate) struct Accounts {
     pub(crate) file: Option<File>,
     /// The table's hashes, which an unknown user's password is checked against.
     decoys: Vec<Secret>,
-    /// The same for a lookup: the last hash that it gave.
-    seen: Cached<Secret>,
-    /// A record of the table, for when there is no hash to stand in.
-    cheap_decoy: Option<Secret>,
+    /// A record of the table, or else a password, for when there is no hash to stand in.
+    cheap_decoy: Secret,
     census: Cached<(Vec<Stamp>, Arc<Census>)>,
 }
 
@@ -35,16 +33,9 @@ impl Accounts {
         // Every process must pick the same decoy for a name.
         hashed.sort_by_key(|(name, _)| *name);
         let decoys = hashed.into_iter().map(|(_, record)| record.clone()).collect();
-        let cheap_decoy =
-            users.entries().min_by_key(|(name, _)| *name).map(|(_, record)| record.clone());
-        Ok(Self {
-            users,
-            file,
-            decoys,
-            seen: Cached::default(),
-            cheap_decoy,
-            census: Cached::default(),
-        })
+        let first = users.entries().min_by_key(|(name, _)| *name);
+        let cheap_decoy = first.map_or_else(|| "decoy".into(), |(_, record)| record.clone());
+        Ok(Self { users, file, decoys, cheap_decoy, census: Cached::default() })
     }
 
     /// `None` means that the host has to be asked. `read` makes an account of a record.
@@ -64,20 +55,16 @@ impl Accounts {
             (Found::AskHost, _) if search.account.is_some() => {}
             (Found::AskHost, Answer::NotAsked) => return Ok(None),
             (Found::AskHost, Answer::Given(Some(record))) => {
-                if is_hash(record) {
-                    self.seen.put(record.clone());
-                }
                 search.account = Some(read(user, record));
             }
             (Found::AskHost, Answer::Given(None)) | (Found::Record(None), _) => {}
         }
         if search.decoy.is_none() {
             let in_table = self.decoys.get(decoy_offset(user, self.decoys.len())).cloned();
-            let seen = || self.users.has_lookup().then(|| self.seen.get()).flatten();
-            search.decoy = in_table.or_else(seen).map(Stored::Hash);
+            search.decoy = in_table.map(Stored::Hash);
         }
         if search.decoy.is_none() && search.account.is_none() {
-            search.decoy = self.cheap_decoy.as_ref().map(|record| read(user, record).stored);
+            search.decoy = Some(read(user, &self.cheap_decoy).stored);
         }
         Ok(Some(search))
     }

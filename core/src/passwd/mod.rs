@@ -16,6 +16,7 @@ mod account;
 mod accounts;
 mod audit;
 mod census;
+mod decoy;
 mod edit;
 mod entry;
 mod file;

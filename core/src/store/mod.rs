@@ -28,7 +28,7 @@ pub enum Space {
     Sessions = 1,
     /// Counts of failed logins.
     Failures = 2,
-    /// Recent successful Basic checks.
+    /// Recent successful Basic checks, and the decoy for a lookup's unknown users.
     Checks = 3,
     /// CGIscriptor's LOGIN tickets.
     Logins = 4,

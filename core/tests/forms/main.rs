@@ -19,6 +19,7 @@ mod cgiscriptor_paths;
 mod cgiscriptor_site;
 mod cgiscriptor_tickets;
 mod cookies;
+mod decoy;
 mod formulas;
 mod model;
 mod proofs;

@@ -7,6 +7,7 @@ mod basic;
 mod browser;
 mod cgi;
 mod client;
+mod decoy;
 mod digest;
 mod exchange;
 mod formula;

@@ -66,10 +66,11 @@ impl Guard {
         if let Some(refusal) = self.throttled(user.as_bytes(), false, check)? {
             return Ok(refusal.about(&user));
         }
-        let search = match self.search(&user, check)? {
+        let mut search = match self.search(&user, check)? {
             Ok(search) => search,
             Err(question) => return Ok(question),
         };
+        search.recall_decoy(check.answer, &*self.store, &self.settings.realm, check.now)?;
         let key = self.cache_key(&search, &password, check.now)?;
         let is_cached = key.map(|key| self.cache.holds(&key, check.now)).transpose()? == Some(true);
         let outcome = if is_cached {
