@@ -18,6 +18,8 @@ pub const REALM: usize = 256;
 pub const PASSWORD: usize = 1 << 10;
 /// Bytes in a login form's body. A larger body passes to the application unread.
 pub const FORM: usize = 64 << 10;
+/// Bytes in the target of a request for a form login, and in its `Cookie` headers together.
+pub const FIELDS: usize = 64 << 10;
 /// Bytes in the payload that a site puts into CGI::Ex tokens.
 pub const PAYLOAD: usize = 1 << 10;
 /// Rounds that a GMA server may demand.

@@ -127,7 +127,7 @@ pub extern "C" fn libauth_request_cookies(
     request: Option<&libauth_request>,
     out: Option<&mut MaybeUninit<Option<Box<libauth_list>>>>,
 ) -> libauth_status {
-    create(out, || Ok(flattened(given(request, "request")?.0.cookies())))
+    create(out, || Ok(flattened(given(request, "request")?.0.cookies()?)))
 }
 
 /// Makes a guard see these cookies and no others.

@@ -113,7 +113,7 @@ impl Request {
 
     /// The decoded cookies, as names and values.
     fn cookies<'py>(request: &Bound<'py, Self>) -> PyResult<Strings<'py>> {
-        boundary(|| strings(request.py(), &Self::snapshot(request).cookies()))
+        boundary(|| strings(request.py(), &Self::snapshot(request).cookies()?))
     }
 
     /// Makes a guard see these cookies and no others.

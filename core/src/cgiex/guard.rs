@@ -50,6 +50,9 @@ impl crate::Guard for Guard {
 
 impl Guard {
     fn judge(&self, request: &Request, answer: &Answer, now: Time) -> Result<Verdict> {
+        if let Err(error) = request.check_fields() {
+            return Ok(Verdict::malformed(error.to_string()));
+        }
         if let Some(script) = page::script(request) {
             return Ok(script);
         }

@@ -64,6 +64,9 @@ impl Guard {
             Ok(None) => return Ok(Verdict::guest()),
             Err(why) => return Ok(Verdict::malformed(why)),
         };
+        if let Err(error) = request.check_fields() {
+            return Ok(Verdict::malformed(error.to_string()));
+        }
         if let Some(script) = page::script(request) {
             return Ok(script);
         }

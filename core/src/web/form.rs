@@ -44,6 +44,7 @@ impl Fields {
 impl Request {
     /// The decoded fields of a form body of up to 64 KiB, and then those of the query.
     pub fn fields(&self) -> Result<Vec<(Vec<u8>, Secret)>> {
+        self.check_fields()?;
         self.form().map(|fields| fields.0)
     }
 
@@ -57,8 +58,9 @@ impl Request {
     }
 
     /// The decoded cookies.
-    pub fn cookies(&self) -> Vec<(Vec<u8>, Secret)> {
-        self.jar().0
+    pub fn cookies(&self) -> Result<Vec<(Vec<u8>, Secret)>> {
+        self.check_fields()?;
+        Ok(self.jar().0)
     }
 
     /// Makes a guard see these cookies and no others.
@@ -68,6 +70,13 @@ impl Request {
     ) -> &mut Self {
         self.given_cookies = Some(Fields::of(cookies));
         self
+    }
+
+    /// Call it before `form` and `jar`. Parsed, many short fields take 50 times their room.
+    pub(crate) fn check_fields(&self) -> Result<()> {
+        limits::check("the target", self.target.len(), limits::FIELDS)?;
+        let cookies = self.headers("Cookie").map(<[u8]>::len).sum();
+        limits::check("the Cookie header", cookies, limits::FIELDS)
     }
 
     pub(crate) fn form(&self) -> Result<Fields> {

@@ -7,7 +7,7 @@ use crate::cgiex_site::{self, PASSWORD, site};
 use crate::cgiscriptor_site::{COOKIE, PAGE, Site, log_in, logged_in};
 
 fn cookies(line: &str) -> Vec<(Vec<u8>, Secret)> {
-    Request::new("GET", "/").add_header("Cookie", line).cookies()
+    Request::new("GET", "/").add_header("Cookie", line).cookies().unwrap()
 }
 
 /// The example of 3.1.

@@ -26,7 +26,7 @@ proptest! {
         request.add_header("Cookie", format!("a={}", escape(&bytes)));
         let expected = [(b"a".to_vec(), bytes.into())];
         prop_assert_eq!(&request.fields().unwrap(), &expected);
-        prop_assert_eq!(&request.cookies(), &expected);
+        prop_assert_eq!(&request.cookies().unwrap(), &expected);
     }
 
     #[test]
