@@ -1,6 +1,7 @@
 //! An HTTP request, as far as a guard needs it.
 
 use std::fmt;
+use std::net::SocketAddr;
 use std::sync::OnceLock;
 
 use super::cgi;
@@ -71,10 +72,12 @@ impl Request {
         self
     }
 
-    /// Sets the client's IP address, without a port.
+    /// Sets the client's IP address. A port after it is dropped.
     pub fn set_address(&mut self, address: impl AsRef<[u8]>) -> &mut Self {
-        self.address =
-            Some(encoding::text(address.as_ref()).into()).filter(|text: &String| !text.is_empty());
+        let text = encoding::text(address.as_ref().trim_ascii());
+        let address =
+            text.parse().map_or_else(|_| text.into(), |with: SocketAddr| with.ip().to_string());
+        self.address = Some(address).filter(|address| !address.is_empty());
         self
     }
 

@@ -92,12 +92,13 @@ fn decode(record: &[u8]) -> Option<(u32, Time)> {
     Some((u32::from_be_bytes(*count), Time(u64::from_be_bytes(expires.try_into().ok()?))))
 }
 
-/// One IPv6 client has a whole /64 to pick addresses from.
+/// One IPv6 client has a whole /64 to pick addresses from. What is no address counts as none:
+/// it may be a list from `X-Forwarded-For`, whose start the client chooses.
 fn network(request: &Request) -> String {
     let address = request.address.as_deref().unwrap_or_default();
     match address.parse().map(|address: IpAddr| address.to_canonical()) {
         Ok(IpAddr::V4(address)) => address.to_string(),
         Ok(IpAddr::V6(address)) => format!("{:x}::/64", address.to_bits() >> 64),
-        Err(_) => address.into(),
+        Err(_) => String::new(),
     }
 }
