@@ -78,7 +78,7 @@ impl Visit<'_> {
             }
             Proof::Token2(token) => token.minutes,
             _ if self.form.is_true(&dialect.key_save) => -1,
-            _ => asked.unwrap_or(dialect.expires_min),
+            _ => asked.unwrap_or(dialect.minutes()),
         };
         (minutes <= 0, minutes)
     }

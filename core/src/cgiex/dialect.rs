@@ -7,6 +7,7 @@ use crate::options::{Reader, Value, must_be};
 use crate::passwd::{Search, Stored};
 use crate::{Options, Result, Secret, Time, encoding, limits, web};
 
+const MAX_AGE: u32 = 21_600;
 const EXPIRES_MIN: i64 = 360;
 
 /// The generation of CGI::Ex. They have other tokens and other field names.
@@ -56,10 +57,10 @@ pub struct Dialect {
     pub(super) version: Version,
     pub(super) login_type: LoginType,
     pub(super) payload: String,
-    max_age: u32,
+    max_age: Option<u32>,
     saved_max_age: Option<u32>,
     pub(super) allow_bare_hash: bool,
-    pub(super) expires_min: i64,
+    expires_min: Option<i64>,
     pub(super) secure_hash_keys: Vec<Secret>,
     pub(super) blowfish_key: Option<Secret>,
     pub(super) key_user: String,
@@ -78,10 +79,10 @@ impl Dialect {
             version,
             login_type,
             payload: String::new(),
-            max_age: 21_600,
+            max_age: None,
             saved_max_age: None,
             allow_bare_hash: false,
-            expires_min: EXPIRES_MIN,
+            expires_min: None,
             secure_hash_keys: Vec::new(),
             blowfish_key: None,
             key_user,
@@ -131,12 +132,12 @@ impl Dialect {
         let mut dialect = Self::new(options.get("version")?.unwrap_or(version));
         options.set("login_type", &mut dialect.login_type)?;
         options.set("payload", &mut dialect.payload)?;
-        options.set("max_age", &mut dialect.max_age)?;
         options.set("allow_bare_hash", &mut dialect.allow_bare_hash)?;
-        options.set("expires_min", &mut dialect.expires_min)?;
         options.set("key_user", &mut dialect.key_user)?;
         options.set("key_pass", &mut dialect.key_pass)?;
         options.set("key_save", &mut dialect.key_save)?;
+        dialect.max_age = options.get("max_age")?;
+        dialect.expires_min = options.get("expires_min")?;
         dialect.saved_max_age = options.get("saved_max_age")?;
         dialect.secure_hash_keys = options.list("secure_hash_keys")?;
         dialect.blowfish_key = options.get("blowfish_key")?.filter(|key: &Secret| !key.is_empty());
@@ -158,7 +159,12 @@ impl Dialect {
             ),
             (!is_two && key_length.is_some(), "blowfish_key", only_in_two),
             (!is_two && !self.secure_hash_keys.is_empty(), "secure_hash_keys", only_in_two),
-            (!is_two && self.expires_min != EXPIRES_MIN, "expires_min", only_in_two),
+            (!is_two && self.expires_min.is_some(), "expires_min", only_in_two),
+            (
+                is_two && self.max_age.is_some(),
+                "max_age",
+                "left out in version 2, which has \"expires_min\"",
+            ),
             (
                 is_two && self.login_type == LoginType::Sha1,
                 "login_type",
@@ -178,6 +184,7 @@ impl Dialect {
 
     /// Whether a 1.x token or a password is right for a stored password.
     pub fn verify(&self, stored: &Secret, offered: &Secret, now: Time) -> Result<bool> {
+        self.check()?;
         self.accepts(&Claim::new(b"", offered.expose(), self.version), Some(stored), now)
     }
 
@@ -201,6 +208,11 @@ impl Dialect {
         }
     }
 
+    /// How long a new unsaved 2.x token is good.
+    pub(super) fn minutes(&self) -> i64 {
+        self.expires_min.unwrap_or(EXPIRES_MIN)
+    }
+
     /// What ends the user name in a cookie.
     pub(super) fn separator(&self) -> char {
         if self.version == Version::One { ':' } else { '/' }
@@ -214,7 +226,7 @@ impl Dialect {
             Some(minutes) => {
                 Some(minutes.unsigned_abs().saturating_mul(60).min(most.unwrap_or(u64::MAX)))
             }
-            None => Some(self.max_age.into()),
+            None => Some(self.max_age.unwrap_or(MAX_AGE).into()),
         }
     }
 

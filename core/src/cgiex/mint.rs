@@ -25,7 +25,7 @@ impl Dialect {
                 "a user name cannot hold a colon in version 1, or a slash in version 2",
             ));
         }
-        let minutes = if save { -1 } else { self.expires_min };
+        let minutes = if save { -1 } else { self.minutes() };
         let token = self.mint(
             user,
             &Reusable::of(password, self.version),

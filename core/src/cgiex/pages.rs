@@ -35,7 +35,7 @@ impl Visit<'_> {
 
     pub(super) fn values(&self, error: &str, user: &[u8]) -> Values {
         let (settings, dialect) = (self.settings, &self.settings.dialect);
-        let (time, minutes) = (self.now.seconds().to_string(), dialect.expires_min.to_string());
+        let (time, minutes) = (self.now.seconds().to_string(), dialect.minutes().to_string());
         let is_plain = dialect.login_type == LoginType::Plaintext;
         let script = page::script_element(
             self.request,

@@ -1,10 +1,10 @@
-//! Settings that only the typed builders can give.
+//! Settings that would have no effect.
 
 use std::sync::Arc;
 
 use libauth_core::cgiex::{self, Dialect, Version};
 use libauth_core::store::MemoryStore;
-use libauth_core::{SystemRandom, Throttle, Users, cgiscriptor};
+use libauth_core::{Secret, SystemRandom, Throttle, Time, Users, cgiscriptor};
 
 #[test]
 fn throttle_without_any_time_is_refused() {
@@ -17,5 +17,21 @@ fn throttle_without_any_time_is_refused() {
         cgiscriptor.throttle(throttle).build(store, SystemRandom).unwrap_err(),
     ] {
         assert!(error.to_string().contains("throttle_seconds"), "{error}");
+    }
+}
+
+#[test]
+fn a_limit_of_the_other_version_is_refused_by_every_call() {
+    let (one, two) = (Dialect::new(Version::One), Dialect::new(Version::Two));
+    let (text, now) = (Secret::from("x"), Time(0));
+    for (dialect, name) in [(one.expires_min(360), "expires_min"), (two.max_age(21_600), "max_age")]
+    {
+        for error in [
+            dialect.verify(&text, &text, now).unwrap_err(),
+            dialect.verify_token(&text, None, now).unwrap_err(),
+            dialect.token(b"ada", &text, false, now, &SystemRandom).unwrap_err(),
+        ] {
+            assert!(error.to_string().contains(&format!("\"{name}\" must be left out")), "{error}");
+        }
     }
 }
