@@ -171,6 +171,12 @@ pub(crate) fn must_be(name: &str, wanted: &str) -> Error {
     ErrorKind::Option.error(format!("option \"{name}\" must be {wanted}"))
 }
 
+/// Each rule is whether it is broken, the option, and what that must be.
+pub(crate) fn first_broken<const N: usize>(rules: [(bool, &str, &str); N]) -> Result<()> {
+    let broken = rules.into_iter().find(|(is_broken, ..)| *is_broken);
+    broken.map_or(Ok(()), |(_, name, wanted)| Err(must_be(name, wanted)))
+}
+
 impl Value for Secret {
     fn parse(bytes: &[u8]) -> Result<Self, &'static str> {
         Ok(bytes.into())

@@ -3,7 +3,7 @@
 use super::claim::Claim;
 use super::stored::{self, Hash};
 use crate::builder::setters;
-use crate::options::{Reader, Value, must_be};
+use crate::options::{Reader, Value, first_broken};
 use crate::passwd::{Search, Stored};
 use crate::{Options, Result, Secret, Time, encoding, limits, web};
 
@@ -151,7 +151,7 @@ impl Dialect {
         let key_length = self.blowfish_key.as_ref().map(|key| key.expose().len());
         // Ignored, these would give logins that are weaker or last longer than was asked.
         let only_in_two = "left out unless \"version\" is 2";
-        let rules = [
+        first_broken([
             (
                 key_length.is_some_and(|n| !(8..=56).contains(&n)),
                 "blowfish_key",
@@ -175,11 +175,7 @@ impl Dialect {
                 "payload",
                 "free of slashes in version 2",
             ),
-        ];
-        match rules.into_iter().find(|(is_broken, ..)| *is_broken) {
-            Some((_, name, wanted)) => Err(must_be(name, wanted)),
-            None => Ok(()),
-        }
+        ])
     }
 
     /// Whether a 1.x token or a password is right for a stored password.

@@ -80,7 +80,7 @@ impl GuardBuilder {
     fn read(options: &mut Reader) -> Result<Self> {
         let mut guard = Guard::builder(Dialect::read(options, Version::One)?);
         guard.users = Users::from_options(options)?;
-        guard.files = File::read(options)?;
+        guard.files = File::read_for_checks(options)?;
         guard.throttle = Throttle::read(options)?;
         guard.host = options.get("host")?;
         guard.login_page = options.get("login_page")?;
@@ -123,7 +123,7 @@ impl Guard {
         }
     }
 
-    /// A guard from options: those of [`GuardBuilder`], [`Dialect`] and [`File`], and
+    /// A guard from options: those of [`GuardBuilder`] and [`Dialect`], and `allow_plain`,
     /// `version`, `store`, `lookup` and `throttle_seconds`.
     pub fn from_options(
         options: &Options,

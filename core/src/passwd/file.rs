@@ -67,11 +67,27 @@ impl File {
     }
 
     pub(crate) fn read(options: &mut Reader) -> Result<Option<Self>> {
-        let sources = options.list("files")?.into_iter().map(Source::new).collect();
-        let mut file = Self { sources, ..Self::new("") }.hasher(Hasher::read(options)?);
-        options.set("allow_plain", &mut file.allow_plain)?;
+        let Some(mut file) = Self::read_for_checks(options)? else {
+            for name in ["algorithm", "cost", "digest", "htdigest"] {
+                if options.get::<Secret>(name)?.is_some() {
+                    return Err(must_be(
+                        name,
+                        "given with \"files\": it says how those are edited",
+                    ));
+                }
+            }
+            return Ok(None);
+        };
         options.set("digest", &mut file.digest)?;
         options.set("htdigest", &mut file.htdigest)?;
+        Ok(Some(file.hasher(Hasher::read(options)?)))
+    }
+
+    /// Without the options of edits.
+    pub(crate) fn read_for_checks(options: &mut Reader) -> Result<Option<Self>> {
+        let sources = options.list("files")?.into_iter().map(Source::new).collect();
+        let mut file = Self { sources, ..Self::new("") };
+        options.set("allow_plain", &mut file.allow_plain)?;
         Ok(Some(file).filter(|file| !file.sources.is_empty()))
     }
 

@@ -6,6 +6,8 @@ use libauth_core::cgiex::{self, Dialect, Version};
 use libauth_core::store::MemoryStore;
 use libauth_core::{Secret, SystemRandom, Throttle, Time, Users, cgiscriptor};
 
+use crate::browser::{memory, options};
+
 #[test]
 fn throttle_without_any_time_is_refused() {
     let (throttle, store) = (Throttle { failures: 3, seconds: 0 }, Arc::new(MemoryStore::new()));
@@ -34,4 +36,11 @@ fn a_limit_of_the_other_version_is_refused_by_every_call() {
             assert!(error.to_string().contains(&format!("\"{name}\" must be left out")), "{error}");
         }
     }
+}
+
+#[test]
+fn cgiex_takes_no_option_for_editing_its_files() {
+    let given = options(&[("files", "users"), ("allow_plain", "1"), ("cost", "10")]);
+    let error = cgiex::Guard::from_options(&given, memory, SystemRandom).unwrap_err();
+    assert!(error.to_string().starts_with("unknown option \"cost\""), "{error}");
 }

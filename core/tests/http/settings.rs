@@ -52,6 +52,10 @@ fn bad_options_are_named() {
         ("nonce_seconds", "0"),
         ("nonce_seconds", "86401"),
         ("throttle_seconds", "0"),
+        ("algorithm", "bcrypt"),
+        ("cost", "10"),
+        ("digest", "SHA-256"),
+        ("htdigest", "1"),
     ] {
         assert_refused(&[ADA, REALM, bad], &format!("\"{}\" must be", bad.0));
     }

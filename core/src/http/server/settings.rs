@@ -8,7 +8,7 @@ use crate::builder::setters;
 use crate::cached::Cached;
 use crate::http::Party;
 use crate::http::formula::{Algorithm, Qop};
-use crate::options::{Reader, Value, must_be};
+use crate::options::{Reader, Value, first_broken};
 use crate::passwd::{Accounts, File};
 use crate::store::{Open, Store};
 use crate::web::throttle::Throttle;
@@ -154,25 +154,27 @@ impl GuardBuilder {
         let needs_qop =
             self.require_counts || self.algorithms.iter().any(|algorithm| algorithm.session);
         let is_repeat = |at: usize| self.algorithms[..at].contains(&self.algorithms[at]);
-        let (name, wanted) = match () {
-            () if !encoding::is_header_text(&self.realm) => ("realm", "free of control characters"),
-            () if !self.domain.iter().all(|url| encoding::is_header_text(url.as_bytes())) => {
-                ("domain", "free of control characters")
-            }
+        first_broken([
+            (!encoding::is_header_text(&self.realm), "realm", "free of control characters"),
+            (
+                !encoding::is_header_text(self.domain.concat().as_bytes()),
+                "domain",
+                "free of control characters",
+            ),
             // RFC 7616, 3.7.
-            () if (0..self.algorithms.len()).any(is_repeat) => ("algorithms", "free of repeats"),
-            () if self.qop.is_empty() && needs_qop => {
-                ("qop", "auth or auth-int for -sess and for require_counts")
-            }
-            () if self.userhash && self.users.has_lookup() => {
-                ("userhash", "off with a lookup, which needs the name")
-            }
-            () if !(1..=86_400).contains(&self.nonce_seconds) => {
-                ("nonce_seconds", "from 1 to 86400")
-            }
-            () => return Ok(()),
-        };
-        Err(must_be(name, wanted))
+            ((0..self.algorithms.len()).any(is_repeat), "algorithms", "free of repeats"),
+            (
+                self.qop.is_empty() && needs_qop,
+                "qop",
+                "auth or auth-int for -sess and for require_counts",
+            ),
+            (
+                self.userhash && self.users.has_lookup(),
+                "userhash",
+                "off with a lookup, which needs the name",
+            ),
+            (!(1..=86_400).contains(&self.nonce_seconds), "nonce_seconds", "from 1 to 86400"),
+        ])
     }
 
     fn read(options: &mut Reader) -> Result<Self> {
