@@ -57,10 +57,10 @@ pub(crate) struct Passwd {
     /// Delete the user
     #[arg(short, long, conflicts_with_all = ["password", "algorithm", "cost", "digest"])]
     delete: bool,
-    /// bcrypt (the default), argon2id, sha256, sha512 or apr1
+    /// bcrypt (the default), argon2id, sha256crypt, sha512crypt or apr1
     #[arg(long, value_name = "NAME")]
     algorithm: Option<String>,
-    /// bcrypt's cost, Argon2id's passes, or the rounds of sha256 and sha512
+    /// bcrypt's cost, Argon2id's passes, or the rounds of sha256crypt and sha512crypt
     #[arg(long, value_name = "NUMBER")]
     cost: Option<String>,
     /// The hash of a realm's second line: SHA-256 (the default), SHA-512-256, or MD5 for none

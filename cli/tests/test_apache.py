@@ -112,7 +112,12 @@ def test_each_side_verifies_what_the_other_writes(flags, password):
 
 @pytest.mark.parametrize(
     "options",
-    ["", "--algorithm apr1", "--algorithm sha256 --cost 1000", "--algorithm sha512 --cost 5000"],
+    [
+        "",
+        "--algorithm apr1",
+        "--algorithm sha256crypt --cost 1000",
+        "--algorithm sha512crypt --cost 5000",
+    ],
 )
 def test_apache_verifies_what_passwd_writes(options):
     libauth("passwd", *options.split(), "users", "odile", stdin="crème\n".encode(), check=True)

@@ -35,7 +35,7 @@ def test_axkit2_syntax_sets_and_deletes_in_one_realm(users):
     ("options", "written"),
     [
         ("--algorithm argon2id --cost 1", ":$argon2id$v=19$m=19456,t=1,"),
-        ("--algorithm sha512 --cost 1000", ":$6$rounds=1000$"),
+        ("--algorithm sha512crypt --cost 1000", ":$6$rounds=1000$"),
         ("--cost 4 --digest SHA-512-256", ha1("ada:Home:x", "sha512_256")),
     ],
 )

@@ -6,7 +6,7 @@ use Test::More;
 use Fixtures qw(failure);
 use Web      qw(ADA_HA1 scratch_file);
 
-my $hash = Authen::Libauth::Passwd::hash( 'opensesame', algorithm => 'sha256', cost => 1000 );
+my $hash = Authen::Libauth::Passwd::hash( 'opensesame', algorithm => 'sha256crypt', cost => 1000 );
 is( crypt( 'opensesame', $hash ), $hash, 'the system reads a new hash' );
 like( Authen::Libauth::Passwd::weakness($hash), qr/rounds/, 'which is weak' );
 is_deeply( [ Authen::Libauth::Passwd::weakness( '$2y$12$' . q{.} x 53 ) ],

@@ -19,7 +19,7 @@ def test_plain_text_matches_only_when_allowed():
 
 @pytest.mark.parametrize(
     ("options", "start"),
-    [({"cost": 4}, "$2y$04$"), ({"algorithm": "sha256", "cost": 1000}, "$5$rounds=1000$")],
+    [({"cost": 4}, "$2y$04$"), ({"algorithm": "sha256crypt", "cost": 1000}, "$5$rounds=1000$")],
 )
 def test_new_hash_follows_its_options(options, start):
     stored = passwd.hash("Łódź", **options)

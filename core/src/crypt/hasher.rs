@@ -31,13 +31,14 @@ pub enum Algorithm {
 }
 
 impl Algorithm {
-    /// `bcrypt`, `argon2id`, `sha256`, `sha512` or `apr1`, in either case. The rest have no name.
+    /// `bcrypt`, `argon2id`, `sha256crypt`, `sha512crypt` or `apr1`, in either case.
+    /// The rest have no name.
     pub fn from_name(name: &str) -> Option<Self> {
         match name.to_ascii_lowercase().as_str() {
             "bcrypt" => Some(Self::Bcrypt),
             "argon2id" => Some(Self::Argon2id),
-            "sha256" => Some(Self::Sha256Crypt),
-            "sha512" => Some(Self::Sha512Crypt),
+            "sha256crypt" => Some(Self::Sha256Crypt),
+            "sha512crypt" => Some(Self::Sha512Crypt),
             "apr1" => Some(Self::Apr1),
             _ => None,
         }
@@ -49,7 +50,7 @@ impl Value for Algorithm {
         str::from_utf8(name)
             .ok()
             .and_then(Self::from_name)
-            .ok_or("bcrypt, argon2id, sha256, sha512 or apr1")
+            .ok_or("bcrypt, argon2id, sha256crypt, sha512crypt or apr1")
     }
 }
 

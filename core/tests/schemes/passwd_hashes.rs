@@ -208,8 +208,8 @@ fn options_choose_the_hash_and_defaults_are_not_weak() {
         ("", "$2y$12$", false),
         ("cost=5", "$2y$05$", true),
         ("algorithm=Argon2id", "$argon2id$v=19$m=19456,t=2,p=1$", false),
-        ("algorithm=sha256", "$5$rounds=500000$", false),
-        ("algorithm=sha512 cost=1000", "$6$rounds=1000$", true),
+        ("algorithm=sha256crypt", "$5$rounds=500000$", false),
+        ("algorithm=sha512crypt cost=1000", "$6$rounds=1000$", true),
         ("algorithm=apr1", "$apr1$", true),
     ] {
         let hash = Hasher::from_options(&options(words))
@@ -229,7 +229,7 @@ fn bad_algorithm_or_cost_is_refused() {
         ("algorithm=sha1", "bcrypt, argon2id"),
         ("cost=3", "from 4 to 17"),
         ("cost=18", "from 4 to 17"),
-        ("algorithm=sha256 cost=999", "from 1000 to 10000000"),
+        ("algorithm=sha256crypt cost=999", "from 1000 to 10000000"),
         ("algorithm=argon2id cost=0", "from 1 to"),
         ("algorithm=apr1 cost=5", "left out"),
         ("cots=5", "did you mean \"cost\""),
