@@ -29,6 +29,8 @@ class Case:
     past: str = "LIMIT"
     slow: bool = False
     """At the limit it works for longer than a test should wait."""
+    named: str | None = None
+    """What the message of a refusal holds, if not "limit of" and the number."""
 
 
 def padded(start, size, end="", filler="a"):
@@ -75,21 +77,44 @@ def covered_body(size):
     return guard.check(Request("PUT", TARGET, {"Authorization": header}, body))
 
 
-def cgiex_visit(headers, body=""):
-    guard = cgiex.Guard(users={"ada": "mine"}, store="memory:")
-    return guard.check(Request("POST", "/", headers, body))
+def cgiex_check(request):
+    return cgiex.Guard(users={"ada": "mine"}, store="memory:").check(request)
 
 
-def cgiscriptor_visit(path):
-    return cgiscriptor.Guard(passwords=".", store="memory:").check(Request("GET", path))
+def cgiex_visit(headers, body="", target="/"):
+    return cgiex_check(Request("POST", target, headers, body))
 
 
-def file_of(size):
+def cgiscriptor_visit(target, headers=(), body=""):
+    guard = cgiscriptor.Guard(passwords=".", store="memory:")
+    return guard.check(Request("POST", target, headers, body))
+
+
+def many(start, pair, size):
+    """Short fields take the most memory."""
+    return (start + pair * (size // len(pair) + 1))[:size]
+
+
+def cgi_form(size):
+    path = Path("body")
+    path.write_text(padded("ce_user=ada&ce_pass=mine&more=", size))
+    os.dup2(os.open(path, os.O_RDONLY), 0)
+    os.environ.update(REQUEST_METHOD="POST", SCRIPT_NAME="/", HTTP_COOKIE=FORM["Cookie"])
+    os.environ.update(CONTENT_TYPE=FORM["Content-Type"], CONTENT_LENGTH=str(size))
+    return cgiex_check(Request.from_cgi())
+
+
+def file_of(size, name="users", start="ada:{SHA}\n#"):
     """Sparse, so it takes no room on the disk."""
-    path = Path("users")
-    path.write_text("ada:{SHA}\n#")
+    path = Path(name)
+    path.write_text(start)
     os.truncate(path, size)
     return path
+
+
+def account_of(size):
+    file_of(size, "ada", f"Type: PASSWORD\nUsername: ada\nSalt: s\nPassword: {'0' * 40}\n#")
+    return cgiscriptor.Accounts(".").verify("ada", "p")
 
 
 def check_hash(form):
@@ -111,6 +136,8 @@ def text(call, limit, **more):
 
 
 WRONG = {"within": "401 wrong password", "past": "400 malformed request"}
+VISIT = {"within": "200 no credentials", "past": "400 malformed request"}
+UNREAD = {"past": "200 no credentials", "named": ""}
 CASES = {
     "Haver server's line": text(lambda a: feed(haver.Server(host="h"), a), LINE),
     "Haver client's line": Case(
@@ -132,15 +159,22 @@ CASES = {
     "CGI::Ex token": Case(
         lambda n: cgiex.verify("mine", padded("sha1(1/", n, f"/0/{'0' * 40})")), LINE
     ),
-    "CGIscriptor path": Case(
-        lambda n: cgiscriptor_visit(padded("/", n)),
-        LINE,
-        within="200 no credentials",
-        past="400 malformed request",
+    "CGIscriptor path": Case(lambda n: cgiscriptor_visit(padded("/", n)), LINE, **VISIT),
+    "CGI::Ex query": Case(lambda n: cgiex_visit({}, target=many("/?", "a&", n)), 64 * KIB, **VISIT),
+    "CGI::Ex cookies": Case(
+        lambda n: cgiex_visit({"Cookie": many("", "a=;", n)}), 64 * KIB, **VISIT
+    ),
+    "CGIscriptor query": Case(lambda n: cgiscriptor_visit(many("/?", "a&", n)), 64 * KIB, **VISIT),
+    "CGIscriptor cookies": Case(
+        lambda n: cgiscriptor_visit("/", {"Cookie": many("", "a=;", n)}), 64 * KIB, **VISIT
+    ),
+    "a request's fields": Case(lambda n: Request("GET", many("/?", "a&", n)).fields(), 64 * KIB),
+    "a request's cookies": Case(
+        lambda n: Request("GET", "/", {"Cookie": many("", "a=;", n)}).cookies(), 64 * KIB
     ),
     "user of a Haver passcode": text(lambda a: haver.passcode(a, "p", "h"), 256),
-    "user sent to Haver": Case(haver_name, 256, far=LINE // 2, past="refused"),
-    "user sent to GMA": Case(gma_name, 256, far=LINE // 2, past="refused"),
+    "user sent to Haver": Case(haver_name, 256, far=LINE // 2, past="refused", named=""),
+    "user sent to GMA": Case(gma_name, 256, far=LINE // 2, past="refused", named=""),
     "user of a GMA client": text(lambda a: gma.Client(user=a, secret="s"), 256),
     "user of an HTTP client": text(lambda a: http.Client(a, "p"), 256),
     "user in a file": text(lambda a: passwd.File(file_of(12)).verify(a, "p"), 256),
@@ -167,9 +201,18 @@ CASES = {
     "login form": Case(
         lambda n: cgiex_visit(FORM, padded("ce_user=ada&ce_pass=mine&more=", n)),
         64 * KIB,
-        past="200 no credentials",
+        **UNREAD,
     ),
-    "body under auth-int": Case(covered_body, 8 * MIB, 128 * MIB, past="413 malformed request"),
+    "login form on standard input": Case(cgi_form, 64 * KIB, **UNREAD),
+    "CGIscriptor form": Case(
+        lambda n: cgiscriptor_visit("/", FORM, padded("LOGOUT&more=", n)),
+        64 * KIB,
+        within="200 logged out",
+        **UNREAD,
+    ),
+    "body under auth-int": Case(
+        covered_body, 8 * MIB, 128 * MIB, past="413 malformed request", named="max_body"
+    ),
     "GMA rounds": Case(lambda n: gma.response(CHALLENGE, "s", n), 10**6, 2**32 - 1),
     "rounds in a GMA greeting": Case(
         lambda n: feed(
@@ -181,11 +224,19 @@ CASES = {
     ),
     "password file": Case(lambda n: passwd.File(file_of(n)).users(), 256 * MIB, 64 * GIB),
     "scanned password file": Case(lambda n: passwd.File(file_of(n)).has("a"), 256 * MIB, 64 * GIB),
+    "GMA password file": Case(
+        lambda n: gma.Server(file=file_of(n, start="s\nm\n#")), 256 * MIB, 64 * GIB
+    ),
+    "CGIscriptor account": Case(account_of, 256 * MIB, 64 * GIB),
     "bcrypt cost": Case(check_hash("$2y${}$" + "." * 53), 17, 31, slow=True),
     "SHA-crypt rounds": Case(check_hash("$5$rounds={}$s$" + "." * 43), 10**7, 10**9 - 1, slow=True),
-    "Argon2id memory times passes": Case(argon2id("m=8,t={}"), 2 * MIB, 10**7, slow=True),
-    "Argon2id memory": Case(argon2id("m={},t=1"), MIB, 2**32 - 1, slow=True),
-    "yescrypt memory": Case(yescrypt, 18, 30, slow=True),
+    "Argon2id memory times passes": Case(
+        argon2id("m=8,t={}"), 2 * MIB, 2**32 - 1, slow=True, named="limit of 16 GiB"
+    ),
+    "Argon2id memory": Case(
+        argon2id("m={},t=1"), MIB, 2**32 - 1, slow=True, named="limit of 1 GiB"
+    ),
+    "yescrypt memory": Case(yescrypt, 18, 30, slow=True, named="limit of 1 GiB"),
 }
 
 
@@ -193,10 +244,10 @@ def outcome(case, size):
     try:
         result = case.attempt(size)
     except libauth.Error as error:
-        return error.code
+        return error.code, str(error)
     if isinstance(result, libauth.Verdict) and not result:
-        return f"{result.status} {result.reason}"
-    return "refused" if result == "refused" else "accepted"
+        return f"{result.status} {result.reason}", result.detail or ""
+    return "refused" if result == "refused" else "accepted", ""
 
 
 if __name__ == "__main__":
@@ -205,4 +256,4 @@ if __name__ == "__main__":
     resource.setrlimit(resource.RLIMIT_CPU, (int(seconds), int(seconds) + 1))
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     for size in sizes:
-        print(outcome(CASES[name], int(size)))
+        print(json.dumps(outcome(CASES[name], int(size))))

@@ -3,6 +3,7 @@
 The stores' conformance tests try the cap on records.
 """
 
+import json
 import signal
 import subprocess
 import sys
@@ -21,21 +22,29 @@ def attempt(tmp_path):
     return run
 
 
+def outcomes(result):
+    assert result.returncode == 0, result.stderr
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_one_more_and_far_more_are_refused(attempt, name):
     case = CASES[name]
-    result = attempt(name, [case.limit + 1, case.far])
-    assert result.stdout.splitlines() == [case.past, case.past], result.stderr
+    named = f"limit of {case.limit}" if case.named is None else case.named
+    just, far = outcomes(attempt(name, [case.limit + 1, case.far]))
+    assert just[0] == far[0] == case.past
+    assert named in just[1]
+    assert named.rstrip("0123456789") in far[1], "it may be a wider limit that is met first"
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if not CASES[name].slow])
 def test_limit_itself_is_allowed(attempt, name):
-    result = attempt(name, [CASES[name].limit])
-    assert result.stdout.splitlines() == [CASES[name].within], result.stderr
+    [(outcome, message)] = outcomes(attempt(name, [CASES[name].limit]))
+    assert outcome == CASES[name].within, message
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if CASES[name].slow])
 def test_work_at_the_limit_is_taken_on(attempt, name):
     """A refusal comes before any hashing, so to be stopped at work is to have been accepted."""
     result = attempt(name, [CASES[name].limit], memory=GIB * 3 // 2, seconds=1)
-    assert result.returncode == -signal.SIGXCPU or result.stdout == "accepted\n", result.stderr
+    assert result.returncode == -signal.SIGXCPU or outcomes(result) == [["accepted", ""]]

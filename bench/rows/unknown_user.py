@@ -52,6 +52,20 @@ def of_guard(work: str, guard: Guard, request: Callable[[Guard, str], Request]) 
     return comparison(work, attempt, "wrong password", "unknown user")
 
 
+def of_script(
+    work: str, new_guard: Callable[[], Guard], request: Callable[[Guard, str], Request]
+) -> Comparison:
+    """Each request meets a new guard, as in a CGI script. One earlier script has met a user."""
+    first = new_guard()
+    first.check(request(first, KNOWN))
+
+    def attempt(user: str) -> Refusal:
+        prepared = request(first, user)
+        return lambda: new_guard().check(prepared).reason
+
+    return comparison(f"{work}, new guard", attempt, "wrong password", "unknown user")
+
+
 def of_login(
     work: str, new_server: Callable[[], Handshake], new_client: Callable[..., Handshake], turns: int
 ) -> Comparison:
@@ -96,6 +110,14 @@ def cgiex_token(_: Guard, user: str) -> Request:
     return form(ce_user=user, ce_pass=cgiex.token(user, WRONG))
 
 
+def cgiex_token_2(_: Guard, user: str) -> Request:
+    return form(cea_user=cgiex.token(user, WRONG, version=2))
+
+
+def lookup(records: dict[str, str]) -> Callable[..., str | None]:
+    return lambda user, *_host: records.get(user)
+
+
 def ticket(guard: Guard, user: str) -> Request:
     page = guard.check(Request("GET", "/")).values
     return form(LOGIN=page["login_ticket"], USERNAME=user, RESPONSE="0" * 40)
@@ -108,16 +130,15 @@ def written(path: Path, records: dict[str, str], start: str = "") -> Path:
 
 def line_logins(scratch: Path) -> Iterator[Comparison]:
     passcodes = {user: haver.passcode(user, PASSWORD, HOST) for user in USERS}
-    yield of_login(
-        "Haver, table",
-        partial(haver.Server, host=HOST, users=passcodes, attempts=1),
-        partial(haver.Client, password=WRONG, host=HOST),
-        turns=4,
-    )
+    new = partial(haver.Server, host=HOST, attempts=1)
+    client = partial(haver.Client, password=WRONG, host=HOST)
+    yield of_login("Haver, table", partial(new, users=passcodes), client, turns=4)
+    yield of_login("Haver, lookup", partial(new, lookup=passcodes.get), client, turns=4)
     secrets = dict.fromkeys(USERS, PASSWORD)
     file = written(scratch / "gma", secrets, start="players\nmaster\n")
     for source, server in [
         ("table", partial(gma.Server, users=secrets, rounds=64)),
+        ("lookup", partial(gma.Server, lookup=secrets.get, rounds=64)),
         ("file with shared secrets", partial(gma.Server, file=file, rounds=64)),
     ]:
         yield of_login(f"GMA, {source}", server, partial(gma.Client, secret=WRONG), turns=1)
@@ -140,22 +161,42 @@ def http_logins(scratch: Path) -> Iterator[Comparison]:
         ("htpasswd file", new(type="basic", files=htpasswd)),
         ("htdigest file", new(type="basic", files=htdigest)),
         ("htdigest file, shared cache", new(type="basic", files=htdigest, share_cache=True)),
+        ("lookup of passwords", new(type="basic", realm="Plain", lookup=plain.get)),
+        ("lookup of HA1s", new(type="basic", realm="HA1", lookup=ha1s.get)),
+        ("lookup of hashes", new(type="basic", lookup=hashes.get)),
     ]:
         yield of_guard(f"Basic, {source}", guard, basic)
+    yield of_script(
+        "Basic, lookup of hashes", partial(new, type="basic", realm="CGI", lookup=hashes.get), basic
+    )
     yield of_guard("Digest, table of HA1s", new(users=ha1s), digest)
     yield of_guard("Digest, table of passwords", new(users=plain), digest)
     yield of_guard("Digest, htdigest file", new(files=htdigest), digest)
+    yield of_guard("Digest, htdigest file, userhash", new(files=htdigest, userhash=True), digest)
+    yield of_guard("Digest, lookup of HA1s", new(lookup=ha1s.get), digest)
 
 
 def form_logins(scratch: Path) -> Iterator[Comparison]:
     sha1s = dict.fromkeys(USERS, f"sha1({sha1(PASSWORD.encode()).hexdigest()})")
     new = partial(cgiex.Guard, store="memory:")
-    plain = new(users=dict.fromkeys(USERS, PASSWORD))
-    yield of_guard("CGI::Ex token, table of passwords", plain, cgiex_token)
+    hashes, plain = dict.fromkeys(USERS, hashed("-m")), dict.fromkeys(USERS, PASSWORD)
+    yield of_guard("CGI::Ex token, table of passwords", new(users=plain), cgiex_token)
+    yield of_guard("CGI::Ex token, lookup of passwords", new(lookup=lookup(plain)), cgiex_token)
+    yield of_guard(
+        "CGI::Ex 2.x token, table of passwords", new(users=plain, version=2), cgiex_token_2
+    )
     yield of_guard("CGI::Ex token, table of SHA-1", new(users=sha1s), cgiex_token)
     yield of_guard("CGI::Ex password, table of SHA-1", new(users=sha1s), cgiex_password)
-    file = written(scratch / "cgiex", dict.fromkeys(USERS, hashed("-m")))
+    file = written(scratch / "cgiex", hashes)
     yield of_guard("CGI::Ex password, htpasswd file", new(files=file), cgiex_password)
+    script = partial(new, lookup=lookup(hashes), store=f"sqlite:{scratch / 'cgiex.db'}")
+    yield of_script("CGI::Ex password, lookup of hashes", script, cgiex_password)
+    yield comparison(
+        "CGI::Ex `verify_token`, lookup of passwords",
+        lambda user: partial(cgiex.verify_token, cgiex.token(user, WRONG, version=2), plain.get),
+        None,
+        None,
+    )
 
     directory, salt = scratch / "accounts", "5a17" * 10
     accounts = cgiscriptor.Accounts(directory, salt=salt)

@@ -49,7 +49,6 @@ impl Argon2id {
 
 impl Hash for Argon2id {
     fn check_work(&self) -> Result<()> {
-        limits::check_count("Argon2id pass count", self.work.passes, limits::HASH_ROUNDS)?;
         check_memory(Kind::Argon2id, self.work.kib.saturating_mul(1024), self.work.passes)
     }
 
