@@ -52,17 +52,17 @@
 /**
  * The session was running already, or there is none.
  */
-#define LIBAUTH_REAUTHENTICATED_NOTHING 0
+#define LIBAUTH_REAUTHENTICATED_ABSENT 0
 
 /**
  * This is a fresh login.
  */
-#define LIBAUTH_REAUTHENTICATED_AT_LOGIN 1
+#define LIBAUTH_REAUTHENTICATED_FALSE 1
 
 /**
  * This is the answer to a relogin.
  */
-#define LIBAUTH_REAUTHENTICATED_AGAIN 2
+#define LIBAUTH_REAUTHENTICATED_TRUE 2
 
 /**
  * A directory with one PASSWORD ticket for each user. Every call sees it as it is then.
@@ -1142,7 +1142,7 @@ struct libauth_str libauth_verdict_session_id(const struct libauth_verdict *verd
 bool libauth_verdict_login(const struct libauth_verdict *verdict);
 
 /**
- * Whether the user has just entered the password: LIBAUTH_REAUTHENTICATED_NOTHING, _AT_LOGIN or _AGAIN.
+ * Whether the user has just entered the password: LIBAUTH_REAUTHENTICATED_ABSENT, _FALSE or _TRUE.
  */
 int libauth_verdict_reauthenticated(const struct libauth_verdict *verdict);
 

@@ -28,9 +28,9 @@ RELEASED_CONSTANTS = {
     "SHAPE_LIST": 1,
     "SHAPE_TABLE": 2,
     "SHAPE_CLEARABLE_LIST": 3,
-    "REAUTHENTICATED_NOTHING": 0,
-    "REAUTHENTICATED_AT_LOGIN": 1,
-    "REAUTHENTICATED_AGAIN": 2,
+    "REAUTHENTICATED_ABSENT": 0,
+    "REAUTHENTICATED_FALSE": 1,
+    "REAUTHENTICATED_TRUE": 2,
 }
 BREAKS = {
     "removed function": ("void libauth_list_free(struct libauth_list *list);", ""),

@@ -37,22 +37,22 @@ pub extern "C" fn libauth_verdict_login(verdict: Option<&libauth_verdict>) -> bo
     verdict.is_some_and(|verdict| verdict.0.login())
 }
 
-/// Whether the user has just entered the password: LIBAUTH_REAUTHENTICATED_NOTHING, _AT_LOGIN or _AGAIN.
+/// Whether the user has just entered the password: LIBAUTH_REAUTHENTICATED_ABSENT, _FALSE or _TRUE.
 #[unsafe(no_mangle)]
 pub extern "C" fn libauth_verdict_reauthenticated(verdict: Option<&libauth_verdict>) -> c_int {
     match verdict.and_then(|verdict| verdict.0.reauthenticated()) {
-        None => LIBAUTH_REAUTHENTICATED_NOTHING,
-        Some(false) => LIBAUTH_REAUTHENTICATED_AT_LOGIN,
-        Some(true) => LIBAUTH_REAUTHENTICATED_AGAIN,
+        None => LIBAUTH_REAUTHENTICATED_ABSENT,
+        Some(false) => LIBAUTH_REAUTHENTICATED_FALSE,
+        Some(true) => LIBAUTH_REAUTHENTICATED_TRUE,
     }
 }
 
 /// The session was running already, or there is none.
-pub const LIBAUTH_REAUTHENTICATED_NOTHING: c_int = 0;
+pub const LIBAUTH_REAUTHENTICATED_ABSENT: c_int = 0;
 /// This is a fresh login.
-pub const LIBAUTH_REAUTHENTICATED_AT_LOGIN: c_int = 1;
+pub const LIBAUTH_REAUTHENTICATED_FALSE: c_int = 1;
 /// This is the answer to a relogin.
-pub const LIBAUTH_REAUTHENTICATED_AGAIN: c_int = 2;
+pub const LIBAUTH_REAUTHENTICATED_TRUE: c_int = 2;
 
 /// The HTTP status to send. It is 200 on a grant, but a refusal can be a page with 200 too.
 #[unsafe(no_mangle)]

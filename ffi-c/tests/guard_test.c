@@ -77,10 +77,10 @@ static void digest_prompts_grants_and_refuses_a_replay(void) {
     CHECK(!libauth_verdict_granted(prompt) && libauth_verdict_status(prompt) == 401);
     CHECK(equal(libauth_verdict_status_line(prompt), S("401 Unauthorized")) && !libauth_verdict_status_line(NULL).ptr);
     CHECK(equal(libauth_verdict_body(prompt), S("401 Unauthorized\n")) && !libauth_verdict_user(prompt).ptr);
-    CHECK(libauth_verdict_reauthenticated(prompt) == LIBAUTH_REAUTHENTICATED_NOTHING);
+    CHECK(libauth_verdict_reauthenticated(prompt) == LIBAUTH_REAUTHENTICATED_ABSENT);
     CHECK(libauth_verdict_granted(granted) && libauth_verdict_login(granted));
     CHECK(equal(libauth_verdict_user(granted), S("ada")) && libauth_verdict_session_id(granted).len == 32);
-    CHECK(libauth_verdict_reauthenticated(granted) == LIBAUTH_REAUTHENTICATED_AT_LOGIN);
+    CHECK(libauth_verdict_reauthenticated(granted) == LIBAUTH_REAUTHENTICATED_FALSE);
     CHECK(strstr(header(granted, "Authentication-Info"), "rspauth=") && !libauth_verdict_reason(granted).ptr);
     CHECK(equal(libauth_verdict_environment(granted, 0).name, S("REMOTE_USER")));
     CHECK(!libauth_verdict_environment(granted, 2).name.ptr && !libauth_verdict_value(granted, 0).name.ptr);
@@ -97,7 +97,7 @@ static void session_has_a_secret_survives_relogin_and_ends_at_logout(void) {
     libauth_str id = libauth_verdict_session_id(granted);
     CHECK_OK(libauth_http_guard_relogin(guard, granted, &prompt));
     libauth_verdict *again = judge(guard, answer(prompt, "auth"), LIBAUTH_OK);
-    CHECK(libauth_verdict_reauthenticated(again) == LIBAUTH_REAUTHENTICATED_AGAIN);
+    CHECK(libauth_verdict_reauthenticated(again) == LIBAUTH_REAUTHENTICATED_TRUE);
     CHECK(equal(libauth_verdict_session_id(again), id));
 
     libauth_buf secret;

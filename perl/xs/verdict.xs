@@ -23,9 +23,9 @@ reauthenticated(libauth_verdict *self)
     int entered;
   PPCODE:
     entered = libauth_verdict_reauthenticated(self);
-    RETURN_VALUE(entered == LIBAUTH_REAUTHENTICATED_NOTHING
+    RETURN_VALUE(entered == LIBAUTH_REAUTHENTICATED_ABSENT
                      ? &PL_sv_undef
-                     : boolSV(entered == LIBAUTH_REAUTHENTICATED_AGAIN));
+                     : boolSV(entered == LIBAUTH_REAUTHENTICATED_TRUE));
 
 void
 status(libauth_verdict *self)

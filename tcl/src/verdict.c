@@ -57,9 +57,9 @@ static Tcl_Obj *new_unset(const libauth_verdict *verdict) {
 }
 
 static Tcl_Obj *new_reauthenticated(int entered) {
-    return entered == LIBAUTH_REAUTHENTICATED_NOTHING
+    return entered == LIBAUTH_REAUTHENTICATED_ABSENT
                ? Tcl_NewObj()
-               : Tcl_NewBooleanObj(entered == LIBAUTH_REAUTHENTICATED_AGAIN);
+               : Tcl_NewBooleanObj(entered == LIBAUTH_REAUTHENTICATED_TRUE);
 }
 
 int return_verdict(Call *call, libauth_verdict *verdict) {
