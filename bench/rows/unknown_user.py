@@ -45,6 +45,8 @@ def comparison(work: str, attempt: Attempt, wrong: object, unknown: object) -> C
 
 
 def of_guard(work: str, guard: Guard, request: Callable[[Guard, str], Request]) -> Comparison:
+    guard.check(request(guard, KNOWN))  # A lookup's decoy is learnt from a known user.
+
     def attempt(user: str) -> Refusal:
         prepared = request(guard, user)
         return lambda: guard.check(prepared).reason
