@@ -161,3 +161,42 @@ fn sealed_cookie_ends_when_the_password_changes_or_the_user_goes() {
         assert_eq!(browser.visit("/app"), Err(reason));
     }
 }
+
+#[test]
+fn cookie_may_have_16_kib() {
+    let visit = |len: usize| {
+        let start = base64(format!("odile:{PASSWORD}"));
+        let cookie = start.clone() + &"%0A".repeat(len - start.len());
+        site(PASSWORD, &[]).holding("ce_auth", &cookie).visit("/app")
+    };
+    assert_eq!([16_384, 16_385].map(visit), [Ok("odile".into()), Err(Reason::Malformed)]);
+}
+
+#[test]
+fn version_2_cookie_is_renewed_after_a_minute_and_a_saved_one_never() {
+    let is_renewed = |minutes: i32, age: u64| {
+        let token = token2(&format!("odile/{}/{minutes}/", START - age), PASSWORD);
+        let verdict = site(PASSWORD, &[("version", "2")]).holding("cea_user", &token).get("/app");
+        assert!(verdict.granted());
+        header(&verdict, "Set-Cookie").is_some()
+    };
+    assert_eq!([is_renewed(20, 60), is_renewed(20, 61)], [false, true]);
+    assert_eq!([is_renewed(0, 61), is_renewed(-1, 61)], [false, false]);
+}
+
+#[test]
+fn version_2_tells_base64_from_a_bare_cookie_though_both_have_slashes() {
+    let head = [&b"zo\xE9"[..], format!("/{START}/360/???????").as_bytes()].concat();
+    let sum = md5([&head[..], b"/", md5(PASSWORD).as_bytes()].concat());
+    for (user, password, cookie, has_slash) in [
+        ("odile", "crème", base64(b"odile/cr\xE8me"), false),
+        ("odile", "???", base64("odile/???"), true),
+        ("zoé", PASSWORD, base64([&head[..], b"/", sum.as_bytes()].concat()), true),
+        // As base64 this is noise with a slash in it.
+        ("odile", "pwLwAA", "odile/pwLwAA".into(), true),
+    ] {
+        assert_eq!(cookie.contains('/'), has_slash, "{cookie}");
+        let site = site_of(&[(&format!("users.{user}"), password), ("version", "2")]);
+        assert_eq!(site.holding("cea_user", &escape(&cookie)).visit("/"), Ok(user.into()));
+    }
+}

@@ -4,6 +4,8 @@ use libauth_core::{Reason, Verdict};
 
 use crate::browser::{START, body, header, query, unescape, value};
 use crate::cgiex_site::{CRYPT, PASSWORD, base64, log_in, site, site_of, token1, token2};
+use crate::cgiscriptor_site::{PAGE, Site};
+use crate::text::destinations;
 
 #[test]
 fn token_logs_in_bounces_once_and_becomes_the_cookie() {
@@ -183,4 +185,35 @@ fn name_or_password_over_its_limit_is_refused_with_the_limit() {
         assert_eq!(page.reason(), Some(Reason::Malformed));
         assert!(page.detail().unwrap().contains(limit));
     }
+}
+
+#[test]
+fn only_a_wrong_form_is_told_that_the_password_is_not_right() {
+    let mut browser = site(PASSWORD, &[]);
+    let old = log_in(&mut browser, &token1(&format!("{}/0", START - 21_601), PASSWORD));
+    assert_eq!((old.reason(), value(&old, "error")), (Some(Reason::Expired), ""));
+    let cookie = browser.holding("ce_auth", &base64("odile:wrong")).get("/app");
+    assert_eq!((cookie.reason(), value(&cookie, "error")), (Some(Reason::WrongPassword), ""));
+}
+
+#[test]
+fn version_1_takes_no_token_in_the_user_field() {
+    let page =
+        site(PASSWORD, &[]).post("/app", &[("ce_user", &base64(format!("odile:{PASSWORD}")))]);
+    assert_eq!(page.reason(), Some(Reason::NoCredentials));
+}
+
+#[test]
+fn link_with_a_name_or_the_applications_own_form_is_no_failure() {
+    let mut browser = site(PASSWORD, &[]);
+    for page in [browser.get("/app?ce_user=odile"), browser.post("/app", &[("comment", "x")])] {
+        assert_eq!((page.reason(), value(&page, "error")), (Some(Reason::NoCredentials), ""));
+    }
+}
+
+#[test]
+fn redirect_of_over_4_kib_is_replaced_by_the_requests_own_url() {
+    let (site, url) = (Site::new(), |len: usize| format!("/{}", "a".repeat(len - 1)));
+    assert_eq!(destinations(&site, &url(4096)), [&*url(4096); 2]);
+    assert_eq!(destinations(&site, &url(4097)), [PAGE; 2]);
 }

@@ -3,7 +3,7 @@
 use libauth_core::{Answer, Callback, Reason, SystemRandom, Verdict, cgiex};
 
 use crate::browser::{START, body, header, memory, options, query, value};
-use crate::cgiex_site::{PASSWORD, log_in, site, site_of, token1};
+use crate::cgiex_site::{PASSWORD, base64, log_in, site, site_of, token1};
 
 fn question(verdict: &Verdict) -> (Callback, Vec<&str>) {
     let question = verdict.question().unwrap();
@@ -142,5 +142,23 @@ fn bad_settings_are_refused_by_name() {
         let options = options(&[("version", "2"), ("users.odile", PASSWORD), (name, text)]);
         let error = cgiex::Guard::from_options(&options, memory, SystemRandom).unwrap_err();
         assert!(error.to_string().contains(name), "{error}");
+    }
+}
+
+#[test]
+fn host_is_never_asked_about_an_empty_name() {
+    for hook in ["lookup", "check"] {
+        let page = site_of(&[(hook, "1")]).post("/app", &[("ce_user", ""), ("ce_pass", PASSWORD)]);
+        assert_eq!(page.reason(), Some(Reason::UnknownUser), "{hook}");
+    }
+}
+
+#[test]
+fn login_type_chooses_the_hash_of_the_cookie() {
+    for hash in ["sha1", "md5"] {
+        let mut browser = site(PASSWORD, &[("login_type", hash)]);
+        let _ = log_in(&mut browser, PASSWORD);
+        let start = base64(format!("odile:{hash}({START}"));
+        assert!(browser.jar["ce_auth"].starts_with(&start[..16]), "{hash}");
     }
 }

@@ -100,3 +100,27 @@ fn token_may_have_hashed_a_plain_password_as_latin_1() {
         assert!(accepts("crème", &token1(&format!("{START}/0"), spelling)));
     }
 }
+
+#[test]
+fn token_is_refused_for_a_name_that_holds_its_versions_separator() {
+    for (version, expected) in [(Version::One, [false, true]), (Version::Two, [true, false])] {
+        let is_made = |user: &str| {
+            let (password, now) = (PASSWORD.into(), Time::from_seconds(START));
+            Dialect::new(version)
+                .token(user.as_bytes(), &password, false, now, &SystemRandom)
+                .is_ok()
+        };
+        assert_eq!(["o:dile", "o/dile"].map(is_made), expected, "{version:?}");
+    }
+}
+
+#[test]
+fn password_is_taken_for_a_hash_only_if_it_is_32_hex_digits() {
+    let (dialect, now) = (Dialect::new(Version::Two), Time::from_seconds(START));
+    let long = "z".repeat(32);
+    for password in ["cafe", "!cafe", &long, &format!("!{long}")] {
+        let token = token2(&format!("odile/{START}/360/"), password);
+        let verdict = dialect.verify_token(&token.into(), Some(&password.into()), now);
+        assert_eq!(verdict, Ok(true), "{password}");
+    }
+}
