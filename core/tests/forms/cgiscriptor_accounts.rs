@@ -173,3 +173,12 @@ fn audit_names_each_fault_with_its_line() {
         assert_eq!(audit(&PUBLISHED.replace(old, new), 0o600), [(line, Category::Broken)], "{new}");
     }
 }
+
+#[test]
+fn option_salt_comes_before_that_of_the_accounts() {
+    let site = Site::new();
+    let accounts = Accounts::from_options(&site.passwords, &options(&[("salt", "5a17")])).unwrap();
+    let changes = AccountChanges { password: Some("sesame".into()), ..Default::default() };
+    assert!(accounts.add(b"ada", &changes, NOW, &SystemRandom).unwrap());
+    assert!(read(&site, "ada").ends_with(&format!("{}\nSalt: 5a17\n", sha1("5a17sesame"))));
+}

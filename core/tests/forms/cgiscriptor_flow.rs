@@ -1,10 +1,11 @@
 //! A visitor's way through the CGIscriptor guard.
 
 use std::fs;
+use std::os::unix::fs::symlink;
 
-use libauth_core::{Answer, Reason};
+use libauth_core::{Answer, Reason, SystemRandom, cgiscriptor};
 
-use crate::browser::{START, body, header, value};
+use crate::browser::{START, body, header, memory, options, value};
 use crate::cgiscriptor_site::{
     COOKIE, PAGE, PUBLISHED, SALT, Site, answer, log_in, logged_in, response,
 };
@@ -122,7 +123,13 @@ fn account_ends_at_its_expiry_and_takes_its_sessions_along() {
 #[test]
 fn damaged_restriction_denies_and_names_its_line() {
     let site = Site::new();
-    for line in ["Expires: soon", "Expires: +1y", "Expires 5", "IPaddress 192.0.2.9"] {
+    for line in [
+        "Expires: soon",
+        "Expires: +1y",
+        "Expires 5",
+        "IPaddress 192.0.2.9",
+        "IPaddress 2001:db8::1",
+    ] {
         site.save(&format!("{PUBLISHED}{line}\n"));
         let page = log_in(&mut site.browser(&[]), "test", "test");
         assert_eq!(page.reason(), Some(Reason::UnusableAccount), "{line}");
@@ -175,4 +182,24 @@ fn area_has_its_own_accounts_page_and_lifetime() {
     assert_eq!(browser.visit(PAGE), Ok("test".into()));
     browser.now += 1;
     assert_eq!(browser.visit(PAGE), Err(Reason::Expired));
+}
+
+#[test]
+fn lifetime_of_no_seconds_is_refused() {
+    for pair in [("lifetime", "0"), ("areas", "^/\t\t\t\t+0h")] {
+        let options = options(&[("passwords", "accounts"), pair]);
+        let error = cgiscriptor::Guard::from_options(&options, memory, SystemRandom).unwrap_err();
+        assert!(error.to_string().contains(pair.0), "{error}");
+    }
+}
+
+#[test]
+fn account_that_cannot_be_opened_is_an_error_and_no_unknown_user() {
+    let site = Site::new();
+    let browser = logged_in(&site.with_store(&[]));
+    let account = site.passwords.join("test");
+    fs::remove_file(&account).unwrap();
+    symlink("test", &account).unwrap();
+    let error = browser.decide(&browser.request("GET", PAGE), &Answer::NotAsked).unwrap_err();
+    assert!(error.to_string().contains(".Passwords/test"), "{error}");
 }

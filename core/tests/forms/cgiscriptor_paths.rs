@@ -125,3 +125,20 @@ fn pattern_that_would_backtrack_for_ever_gives_an_answer() {
     let target = format!("/{}b", "a".repeat(4000));
     assert_eq!(logged_in(&site.browser(&[])).visit(&target), Err(Reason::PathNotAllowed));
 }
+
+#[test]
+fn path_may_have_16_kib() {
+    let site = Site::new();
+    let mut browser = site.with_store(&[]);
+    let statuses =
+        [16_384, 16_385].map(|len| browser.get(&format!("/{}", "a".repeat(len - 1))).status());
+    assert_eq!(statuses, [200, 400]);
+}
+
+#[test]
+fn empty_path_info_is_not_the_front_page() {
+    let site = Site::new();
+    let mut browser = site.with_store(&[("areas", "^/$")]);
+    assert_eq!(browser.visit("/"), Err(Reason::NoCredentials));
+    assert_eq!(browser.visit("/open"), Ok("(guest)".into()));
+}
