@@ -16,9 +16,11 @@ test-rust:
 CARGO_MUTANTS_VERSION := 27.1.0
 MUTANTS :=
 
+# cargo-mutants tells its version only after its subcommand, so need-crate would install it each time.
 .PHONY: mutants
 mutants: setup-test
-	@scripts/need-crate "$(TOOLS)" cargo-mutants $(CARGO_MUTANTS_VERSION)
+	@[ "$$("$(TOOLS)/bin/cargo-mutants" mutants --version 2>/dev/null)" = "cargo-mutants $(CARGO_MUTANTS_VERSION)" ] \
+		|| scripts/need-crate "$(TOOLS)" cargo-mutants $(CARGO_MUTANTS_VERSION)
 	mkdir -p "$(BUILD)"
 	"$(TOOLS)/bin/cargo-mutants" mutants --package libauth-core --config core/mutants.toml \
 		--output "$(BUILD)" $(if $(MUTANTS),--re '$(MUTANTS)')
