@@ -199,3 +199,24 @@ fn only_a_ticket_file_may_lack_a_credential() {
     assert_eq!(refusal.reason(), Some(Reason::Expired));
     assert!(refusal.detail().unwrap().contains("no Credential"));
 }
+
+#[test]
+fn sweep_runs_at_most_once_a_minute() {
+    let site = Site::new();
+    let ticket = site.sessions.join(old_session(&site, "Expires: +10\n"));
+    let mut browser = site.browser(&[]);
+    let is_left = [0, 59, 60].map(|seconds| {
+        browser.now = START + seconds;
+        let _ = browser.get(PAGE);
+        ticket.exists()
+    });
+    assert_eq!(is_left, [true, true, false]);
+}
+
+#[test]
+fn sessions_do_not_count_towards_max_logins() {
+    let site = Site::new();
+    let browser = site.browser(&[("max_logins", "4")]);
+    let mut users = [(); 8].map(|()| logged_in(&browser));
+    assert!(users.iter_mut().all(|user| user.get(PAGE).granted()));
+}
