@@ -204,7 +204,8 @@ fn only_a_ticket_file_may_lack_a_credential() {
 fn sweep_runs_at_most_once_a_minute() {
     let site = Site::new();
     let ticket = site.sessions.join(old_session(&site, "Expires: +10\n"));
-    let mut browser = site.browser(&[]);
+    (1..=4).for_each(|days| drop(old_session(&site, &format!("Expires: +{days}d\n"))));
+    let mut browser = site.browser(&[("max_logins", "4")]);
     let is_left = [0, 59, 60].map(|seconds| {
         browser.now = START + seconds;
         let _ = browser.get(PAGE);
@@ -219,4 +220,15 @@ fn sessions_do_not_count_towards_max_logins() {
     let browser = site.browser(&[("max_logins", "4")]);
     let mut users = [(); 8].map(|()| logged_in(&browser));
     assert!(users.iter_mut().all(|user| user.get(PAGE).granted()));
+}
+
+#[test]
+fn sweep_keeps_the_newest_three_quarters_of_max_logins() {
+    let site = Site::new();
+    let mut browser = site.browser(&[("max_logins", "8")]);
+    let tickets = [(); 9].map(|()| {
+        browser.now += 1;
+        site.sessions.join(value(&browser.get(PAGE), "login_ticket"))
+    });
+    assert_eq!(tickets.map(|it| it.exists()), std::array::from_fn(|page| page >= 2));
 }

@@ -114,9 +114,12 @@ fn hash_that_is_cut_or_extended_matches_nothing() {
 
 #[test]
 fn plain_text_matches_only_on_request() {
-    for (password, stored) in
-        [("sesame", "sesame"), ("$x", "{PLAIN}$x"), ("correcthorse1", "correcthorse1")]
-    {
+    for (password, stored) in [
+        ("sesame", "sesame"),
+        ("$x", "{PLAIN}$x"),
+        ("{x", "{x"),
+        ("correcthorse1", "correcthorse1"),
+    ] {
         assert!(!verify(password, stored) && verify_plain(password, stored), "{stored}");
         assert!(!verify_plain("sesam", stored));
         let with = |words| {

@@ -242,3 +242,11 @@ fn options_are_checked() {
         assert_error(File::from_options(&options(words)), ErrorKind::Option, message);
     }
 }
+
+#[test]
+fn long_third_field_is_a_damaged_ha1_unless_it_has_spaces() {
+    let saved = Saved::new("ada:Site:<MD5>x\nbram:sesame:Bram Stoker, second floor, room 3\n");
+    let file = saved.open().allow_plain(true);
+    assert_eq!(file.verify(b"ada", &"Site".into(), None), Ok(false));
+    assert_eq!(file.verify(b"bram", &"sesame".into(), None), Ok(true));
+}
