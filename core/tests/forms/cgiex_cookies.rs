@@ -200,3 +200,13 @@ fn version_2_tells_base64_from_a_bare_cookie_though_both_have_slashes() {
         assert_eq!(site.holding("cea_user", &escape(&cookie)).visit("/"), Ok(user.into()));
     }
 }
+
+#[test]
+fn token_and_not_the_form_says_whether_its_cookie_outlives_the_browser() {
+    for (in_token, in_form) in [("1", "0"), ("0", "1")] {
+        let token = token1(&format!("{START}/{in_token}"), PASSWORD);
+        let fields = [("ce_user", "odile"), ("ce_pass", &token), ("ce_save", in_form)];
+        let verdict = site(PASSWORD, &[]).post("/app", &fields);
+        assert_eq!(header(&verdict, "Set-Cookie").unwrap().contains("Max-Age"), in_token == "1");
+    }
+}

@@ -2,11 +2,13 @@
 
 use std::fs;
 use std::os::unix::fs::symlink;
+use std::sync::Arc;
 use std::thread::sleep;
 use std::time::Duration;
 
 use libauth_core::passwd::{File, Outcome};
-use libauth_core::{ErrorKind, limits};
+use libauth_core::store::MemoryStore;
+use libauth_core::{ErrorKind, Guard, Request, SystemRandom, http, limits};
 
 use crate::conversation::assert_error;
 use crate::options::options;
@@ -249,4 +251,22 @@ fn long_third_field_is_a_damaged_ha1_unless_it_has_spaces() {
     let file = saved.open().allow_plain(true);
     assert_eq!(file.verify(b"ada", &"Site".into(), None), Ok(false));
     assert_eq!(file.verify(b"bram", &"sesame".into(), None), Ok(true));
+}
+
+#[test]
+fn later_file_adds_no_password_for_another_digest_algorithm() {
+    let (first, second) = (Saved::new("ada:Site:<MD5>\n"), Saved::new("ada:Site:<sha256>\n"));
+    let admits = |files: &[&Saved]| {
+        let files: String =
+            files.iter().map(|it| format!(" files={}", it.path.display())).collect();
+        let options = options(&format!("type=digest realm=Site algorithms=SHA-256{files}"));
+        let guard =
+            http::Guard::from_options(&options, |_| Ok(Arc::new(MemoryStore::new())), SystemRandom);
+        let (guard, mut request) = (guard.unwrap(), Request::new("GET", "/"));
+        let client = http::Client::new("ada", "other").build(SystemRandom).unwrap();
+        client.challenge([&guard.check(&request).unwrap().headers().last().unwrap().1]).unwrap();
+        let answer = client.authorization(b"GET", b"/", b"").unwrap();
+        guard.check(request.add_header("Authorization", answer.expose())).unwrap().granted()
+    };
+    assert_eq!([admits(&[&second]), admits(&[&first, &second])], [true, false]);
 }
