@@ -2,7 +2,10 @@
 
 import base64
 import hashlib
+import os
 import re
+import tempfile
+from pathlib import Path
 from urllib.parse import parse_qsl
 
 import pytest
@@ -160,3 +163,20 @@ def test_empty_list_empties_and_none_keeps(ticket_login, tmp_path):
     accounts.change("test", allowed_paths=())
     assert ticket_login("test", "test").reason == "path not allowed"
     assert any("AllowedPaths" in finding for finding in accounts.audit())
+
+
+def test_logout_fails_if_the_session_cannot_be_removed():
+    session, user = "a" * 40, os.geteuid()
+    request = Request("GET", "/?LOGOUT", {"Cookie": f"CGIscriptorSESSION={session}"})
+    with tempfile.TemporaryDirectory() as directory:
+        ticket = Path(directory, session)
+        ticket.write_text("Type: SESSION\nUsername: test\n")
+        ticket.chmod(0o644)
+        ticket.parent.chmod(0o555)
+        guard = cgiscriptor.Guard(passwords=directory, sessions=directory, store="memory:")
+        os.seteuid(user or 65534)  # Root could remove it.
+        try:
+            with pytest.raises(libauth.FileError, match=session):
+                guard.check(request)
+        finally:
+            os.seteuid(user)
