@@ -81,10 +81,11 @@ impl TextFile {
         }
     }
 
-    /// How to write `name` here: as Latin-1 if the file is, else as UTF-8.
+    /// How to write `name` here: as Latin-1 if the file is and it would be read back, else as UTF-8.
     pub(crate) fn spell<'a>(&self, name: &'a str) -> Cow<'a, [u8]> {
         let is_latin1 = !name.is_ascii() && !self.has_mark && str::from_utf8(&self.text).is_err();
-        let latin1 = encoding::spellings(name).nth(1).filter(|_| is_latin1);
+        let latin1 =
+            encoding::spellings(name).nth(1).filter(|bytes| is_latin1 && !bytes.starts_with(MARK));
         latin1.unwrap_or(name.as_bytes().into())
     }
 

@@ -95,6 +95,15 @@ fn latin1_and_utf8_name_the_same_user_and_realm() {
     }
 }
 
+/// In Latin-1 this name starts with the bytes of a byte-order mark, which reading drops.
+#[test]
+fn new_name_is_never_read_back_as_another() {
+    let saved = Saved::bytes(latin1(&expand("Zoë:<SHA>\n")));
+    let (name, random) = ("ï»¿José".as_bytes(), &libauth_core::SystemRandom);
+    saved.open().set(name, &"sesame".into(), None, random).unwrap();
+    assert_eq!(saved.open().users(None).unwrap(), ["Zoë", "ï»¿José"]);
+}
+
 #[test]
 fn unmarked_utf16_stays_readable_when_its_first_line_goes() {
     let saved = Saved::bytes(utf16(&expand("ada:<SHA>\nŁucja:<SHA>\n"), u16::to_le_bytes));
