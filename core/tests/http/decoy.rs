@@ -1,4 +1,4 @@
-//! What a lookup's unknown user is checked against. The benchmark shows that it takes as long.
+//! What an unknown user is checked against. The benchmark shows that it takes as long.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
@@ -80,6 +80,14 @@ fn later_script_checks_an_unknown_user_against_the_kept_hash_and_never_grants() 
         |_: Slot| Change::Put { record: format!("\x01{hash}").into(), expires: Time::NEVER };
     store.update(Space::Checks, &key, Time(0), &mut plant).unwrap();
     assert!(checks_a_hash());
+}
+
+#[test]
+fn table_gives_one_of_its_hashes_as_the_decoy() {
+    let users = Users::new().with("ada", "plain").with("bob", "{SHA}qUqP5cyxm6YcTAhz05Hph5gvu9M=");
+    let site = Site::new(http::Guard::basic(REALM).users(users).share_cache(true));
+    assert_eq!(site.send(&basic("eve", "test")).reason(), Some(Reason::UnknownUser));
+    assert_eq!(site.store.count(Space::Keys), Ok(1));
 }
 
 #[test]

@@ -65,6 +65,7 @@ fn inputs_that_do_not_fit_together_are_named() {
     for (extra, words) in [
         (("qop", "auth"), "together with nc and cnonce"),
         (("nc", "1"), "together with nc and cnonce"),
+        (("cnonce", "c"), "together with nc and cnonce"),
         (("algorithm", "MD5-sess"), "for a -sess algorithm"),
         (("algorithm", "SHA-1"), "MD5, SHA-256 or SHA-512-256"),
     ] {

@@ -151,6 +151,18 @@ fn a_renewed_nonce_is_good_for_what_is_offered_by_then() {
 }
 
 #[test]
+fn the_offer_follows_a_file_that_has_been_at_rest() {
+    let users = UserFile::new(&[]);
+    let site = Site::new(users.digest());
+    for algorithm in ["MD5", "SHA-256"] {
+        users.write(&[line("ada", "opensesame", algorithm)]);
+        // Nothing is remembered of a file that has only just changed.
+        std::thread::sleep(std::time::Duration::from_millis(30));
+        assert_eq!(param(&challenges(&site.prompt())[0], "algorithm").unwrap(), algorithm);
+    }
+}
+
+#[test]
 fn a_realm_that_was_set_as_latin_1_may_come_back_as_utf_8() {
     let site = Site::new(http::Guard::digest(b"Caf\xe9").users(users()));
     assert!(site.attempt(&mut Browser { realm: "Café".into(), ..Browser::ada() }).granted());

@@ -162,7 +162,7 @@ fn too_much_work_is_refused_by_name() {
         (SHA256.replace("5000", "4294972296"), "limit of 10000000"),
         (ARGON2ID.replace("19456", "1048577"), "limit of 1 GiB"),
         (ARGON2ID.replace("19456", "18446744073709551615"), "limit of 1 GiB"),
-        (ARGON2ID.replace("m=19456,t=2", "m=8,t=10000001"), "limit of 10000000"),
+        (ARGON2ID.replace("m=19456,t=2", "m=8,t=2097153"), "limit of 16 GiB"),
         (ARGON2ID.replace("m=19456,t=2", "m=1048576,t=17"), "limit of 16 GiB"),
         (YESCRYPT.replace("j75", "jGT"), "limit of 1 GiB"),
         (YESCRYPT.replace("j75", ".75.zzzzzz"), "limit of 1 GiB"),
