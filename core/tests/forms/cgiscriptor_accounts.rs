@@ -182,3 +182,15 @@ fn option_salt_comes_before_that_of_the_accounts() {
     assert!(accounts.add(b"ada", &changes, NOW, &SystemRandom).unwrap());
     assert!(read(&site, "ada").ends_with(&format!("{}\nSalt: 5a17\n", sha1("5a17sesame"))));
 }
+
+#[test]
+fn sites_salt_is_that_of_most_accounts_and_not_of_their_backups() {
+    let site = Site::new();
+    let other = PUBLISHED.replace(SALT, "ffff");
+    fs::write(site.passwords.join("bob"), PUBLISHED.replace("test", "bob")).unwrap();
+    for name in ["cleo", "cleo~", "cleo.bak"] {
+        fs::write(site.passwords.join(name), other.replace("test", "cleo")).unwrap();
+    }
+    assert!(add(&site, "ada", &[("password", "sesame")]).unwrap());
+    assert!(read(&site, "ada").contains(SALT));
+}
