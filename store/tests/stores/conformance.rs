@@ -56,6 +56,7 @@ run_on! { [memory, sqlite, redis]:
     conformance::record_is_absent_from_the_moment_it_expires,
     conformance::expired_records_are_swept_by_writes,
     conformance::full_space_evicts_what_expires_first,
+    conformance::many_records_are_evicted_in_the_order_of_their_expiry,
     conformance::flood_of_one_space_leaves_the_others_alone,
     conformance::keys_neither_expire_nor_are_evicted,
     conformance::reading_adds_no_record,
@@ -131,6 +132,18 @@ fn full_space_evicts_what_expires_first(site: &Site) {
 
     (5..9).for_each(|number| drop(store.put(Sessions, number, b"x", Time::NEVER)));
     assert_eq!((store.0.count(Sessions), store.get(Sessions, 3).horizon), (Ok(3), Time::NEVER));
+}
+
+fn many_records_are_evicted_in_the_order_of_their_expiry(site: &Site) {
+    let store = site.open("max_records=1000");
+    // This gives each second from 1 to 1000 once, out of order.
+    for number in 0..1000 {
+        store.put(Sessions, number, b"x", NOW.plus(1 + number * 617 % 1000));
+    }
+    for second in 1..=1000 {
+        store.put(Sessions, 1000 + second, b"x", Time::NEVER);
+        assert_eq!(store.get(Sessions, 9999).horizon, NOW.plus(second));
+    }
 }
 
 fn flood_of_one_space_leaves_the_others_alone(site: &Site) {
