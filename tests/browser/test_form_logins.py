@@ -108,7 +108,7 @@ def test_expired_login_says_so_and_can_be_renewed(visitor, browser, scheme):
         ticket = visitor.directory / "sessions" / browser.cookies()[0]["value"]
         ticket.write_text(re.sub(r"Expires: \d+", "Expires: 1000000000", ticket.read_text()))
     else:
-        configure(visitor, scheme, max_age=1, saved_max_age=1)
+        configure(visitor, scheme, max_age=1 if scheme == "cgiex1" else None, saved_max_age=1)
     wait_until(lambda: visitor.visit(scheme) or not visitor.greeted(), "the login expires")
     assert "has expired" in browser.text("[role=status]")
     visitor.site.guards[scheme] = guard
