@@ -14,6 +14,7 @@ test-rust:
 	cargo test --locked --workspace
 
 CARGO_MUTANTS_VERSION := 27.1.0
+CRATE := core
 MUTANTS :=
 
 # cargo-mutants tells its version only after its subcommand, so need-crate would install it each time.
@@ -22,5 +23,5 @@ mutants: setup-test
 	@[ "$$("$(TOOLS)/bin/cargo-mutants" mutants --version 2>/dev/null)" = "cargo-mutants $(CARGO_MUTANTS_VERSION)" ] \
 		|| scripts/need-crate "$(TOOLS)" cargo-mutants $(CARGO_MUTANTS_VERSION)
 	mkdir -p "$(BUILD)"
-	"$(TOOLS)/bin/cargo-mutants" mutants --package libauth-core --config core/mutants.toml \
+	"$(TOOLS)/bin/cargo-mutants" mutants --package libauth-$(CRATE) --config $(CRATE)/mutants.toml \
 		--output "$(BUILD)" $(if $(MUTANTS),--re '$(MUTANTS)')
