@@ -182,6 +182,7 @@ fn reboot_keeps_only_the_keys() {
     let start = u32::from_str_radix(&id[..8], 16).unwrap();
     home.overwrite(SEAL, home.find(SEAL, &start.to_be_bytes()), &(!start).to_be_bytes());
     home.store().assert_began_anew(generation, true);
+    assert!(!home.file("-libauth-corrupt").exists());
 }
 
 #[test]

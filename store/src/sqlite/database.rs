@@ -199,3 +199,35 @@ fn log_length(sql: &Connection) -> Attempt<u64> {
         sql.prepare_cached("PRAGMA wal_checkpoint(NOOP)")?.query_row([], |row| row.get(1))?;
     Ok(frames.try_into().unwrap_or(0))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// As `PRAGMA synchronous` numbers them.
+    const OFF: i64 = 0;
+    const FULL: i64 = 2;
+
+    /// The setting as it is, and after a write that is flushed in any case.
+    fn flushing(database: &mut Database) -> [i64; 2] {
+        let read = |sql: &Connection| sql.query_row("PRAGMA synchronous", [], |row| row.get(0));
+        let before = read(&database.sql).unwrap();
+        let write = "UPDATE spaces SET horizon = horizon + 1";
+        database.transact(true, |sql| Ok(sql.execute(write, [])?)).unwrap();
+        [before, read(&database.sql).unwrap()]
+    }
+
+    #[test]
+    fn commits_are_flushed_only_where_a_reboot_would_go_unnoticed() {
+        let home = tempfile::tempdir().unwrap();
+        let open = || Database::open(&Place::Chosen(home.path().join("db")), None).unwrap();
+        assert_eq!(flushing(&mut open()), [OFF, OFF]);
+
+        let mut database = open().if_current().unwrap();
+        assert_eq!(flushing(&mut database), [OFF, OFF]);
+        database.seal.boot = ANY_BOOT;
+        database.seal_file.write(&database.seal).unwrap();
+        drop(database);
+        assert_eq!(flushing(&mut open()), [FULL, FULL]);
+    }
+}

@@ -66,7 +66,10 @@ pub(super) fn beside(path: &Path, suffix: &str) -> PathBuf {
 
 /// What is at `path`, if anything. It has to be a plain file of this user's.
 pub(super) fn own_file(path: &Path) -> Attempt<Option<Metadata>> {
-    let user = geteuid().as_raw();
+    file_of(geteuid().as_raw(), path)
+}
+
+fn file_of(user: u32, path: &Path) -> Attempt<Option<Metadata>> {
     let problem = match fs::symlink_metadata(path) {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(None),
         Err(cause) => format!("is out of reach of user {user}: {cause}"),
@@ -130,16 +133,29 @@ mod tests {
 
     #[test]
     fn default_directory_is_made_private_and_found_again() {
-        let (shared, user) = (shared(0o1777), geteuid().as_raw());
-        let made = private_directory(shared.path(), user).unwrap();
-        assert_eq!(fs::metadata(&made).unwrap().mode() & 0o777, 0o700);
-        assert_eq!(private_directory(shared.path(), user).unwrap(), made);
+        let user = geteuid().as_raw();
+        for shared in [0o1777, 0o755].map(shared) {
+            let made = private_directory(shared.path(), user).unwrap();
+            assert_eq!(fs::metadata(&made).unwrap().mode() & 0o777, 0o700);
+            assert_eq!(private_directory(shared.path(), user).unwrap(), made);
+        }
+    }
+
+    #[test]
+    fn file_of_another_user_or_out_of_reach_is_refused() {
+        let (file, user) = (tempfile::NamedTempFile::new().unwrap(), geteuid().as_raw());
+        let refusal = |user, path: &Path| file_of(user, path).unwrap_err().to_string();
+        assert!(file_of(user, file.path()).unwrap().is_some());
+        assert!(refusal(user + 1, file.path()).contains("give each user a store"));
+        assert!(refusal(user, &file.path().join("db")).contains("out of reach"));
     }
 
     #[test]
     fn default_directory_that_others_could_control_is_refused() {
         let user = geteuid().as_raw();
-        assert_refused(shared(0o777).path(), user, "chmod +t");
+        for shared in [0o775, 0o757].map(shared) {
+            assert_refused(shared.path(), user, "chmod +t");
+        }
 
         let shared = shared(0o1777);
         let (shared, path) = (shared.path(), directory(shared.path(), user));

@@ -144,6 +144,9 @@ fn running_session_costs_one_round_trip() {
     let statistics: String = server.ask("INFO commandstats");
     assert!(statistics.contains("cmdstat_evalsha:calls=25,"), "{statistics}");
     assert!(!statistics.contains("cmdstat_eval:"), "{statistics}");
+    // The two questions are all that connected.
+    let statistics: String = server.ask("INFO stats");
+    assert!(statistics.contains("total_connections_received:2\r"), "{statistics}");
 }
 
 #[test]
