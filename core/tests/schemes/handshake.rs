@@ -1,6 +1,6 @@
 //! What holds for every role, whatever it is fed.
 
-use libauth_core::{Error, ErrorKind, Handshake, limits};
+use libauth_core::{Error, ErrorKind, Handshake, SystemRandom, Users, limits};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -175,4 +175,20 @@ fn call_at_the_wrong_time_is_an_error_and_denies() {
     let mut server = GmaServer(423).begin();
     assert_error(server.supply_user(None), ErrorKind::State, "no user's record");
     assert_denied(&server);
+}
+
+#[test]
+fn bytes_before_the_wanted_record_are_an_error_and_deny() {
+    let mut server = haver::server_after(1, haver::server().users(Users::new().with_lookup()));
+    say(&mut server, &haver::wire("IDENT|ADA"));
+    assert_error(server.feed(b"\r\n"), ErrorKind::State, "the wanted user was not supplied");
+    assert_denied(&server);
+    assert_eq!(server.wanted_user(), None);
+}
+
+#[test]
+fn side_that_is_fed_first_starts_itself() {
+    let mut server = libauth_core::gma::Server::new().secret("sesame").build(SystemRandom).unwrap();
+    assert!(say(&mut server, "").starts_with("PROTOCOL 423\nOK {"));
+    assert_error(server.start(), ErrorKind::State, "already started");
 }
