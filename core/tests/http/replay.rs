@@ -134,6 +134,17 @@ fn a_clock_set_back_does_not_revive_a_swept_session() {
 }
 
 #[test]
+fn a_session_drops_an_expired_nonce_and_a_clock_set_back_does_not_revive_it() {
+    let site = Site::new(digest());
+    let (mut old, then) = (logged_in(&site), site.now.get());
+    site.wait(HOUR + 1);
+    let stale = site.send(&old.next());
+    site.admits(&old.clone().take(&stale).next());
+    site.now.set(then);
+    assert_stale(&site.send(&old.next()), Reason::Stale);
+}
+
+#[test]
 fn a_lookup_that_ignores_case_allows_no_replay_under_another_spelling() {
     let site = Site::new(http::Guard::digest(REALM).users(Users::new().with_lookup()));
     let mut ada = Browser::ada();

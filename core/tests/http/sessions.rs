@@ -59,6 +59,21 @@ fn a_session_belongs_to_one_user_and_one_login() {
 }
 
 #[test]
+fn a_challenge_that_expired_unanswered_names_no_later_session() {
+    let site = Site::new(digest());
+    let mut late = Browser::ada();
+    let request = late.take(&site.prompt()).next();
+    site.wait(HOUR + 1);
+    let [first, second] = [late.clone(), late].map(|mut browser| {
+        let stale = site.send(&request);
+        assert_stale(&stale, Reason::Stale);
+        site.send(&browser.take(&stale).next())
+    });
+    assert!(first.login() && second.login());
+    assert_ne!(first.session_id(), second.session_id());
+}
+
+#[test]
 fn an_idle_session_is_purged_after_one_to_two_days() {
     let site = Site::new(digest());
     let mut ada = Browser::ada();
@@ -177,8 +192,9 @@ fn a_damaged_session_record_is_an_error() {
     let written = site.store.writes(Space::Sessions).remove(0);
     let (key, record) = written.split_first_chunk().unwrap();
     let out_of_order = [record, &[0; 28]].concat();
-    for damaged in [&record[..record.len() - 1], &[&[9], &record[1..]].concat(), &[], &out_of_order]
-    {
+    let repeated = [record, &record[record.len() - 28..]].concat();
+    let unknown_version = [&[9], &record[1..]].concat();
+    for damaged in [&record[..record.len() - 1], &unknown_version, &[], &out_of_order, &repeated] {
         let expires = site.tick().plus(HOUR);
         let mut put = |_: Slot| Change::Put { record: damaged.into(), expires };
         site.store.update(Space::Sessions, key, site.tick(), &mut put).unwrap();
